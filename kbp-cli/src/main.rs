@@ -1,0 +1,2 @@
+//! The `kbp` command.
+fn main() {}
