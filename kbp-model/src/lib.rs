@@ -2,7 +2,13 @@
 //!
 //! This crate is internal to [kbp](https://docs.rs/kbp) and has no stable interface.
 
+pub mod graph;
+pub mod instance;
+pub mod instantiate;
+pub mod layout;
 pub mod limits;
+pub mod print;
 pub mod source;
 pub mod symbols;
 pub mod tree;
+pub mod walk;

@@ -1,0 +1,174 @@
+//! Makes the agents, and works out what each observes, reads and can emit.
+
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+use super::{Context, Unroller};
+use crate::graph::NodeId;
+use crate::layout::{Agent, AgentId, Input, Interval, Scalar, SlotId, Sort};
+use crate::limits;
+use crate::print::type_text;
+use crate::source::Diagnostic;
+use crate::symbols::Symbol;
+use crate::tree::{Each, Expr, ExprKind, Protocol};
+
+/// The variable of a place, and its indexes from the outermost.
+pub(super) fn split_place(mut place: &Expr) -> Option<(&str, Vec<&Expr>)> {
+    let mut indexes = Vec::new();
+    loop {
+        match &place.kind {
+            ExprKind::Name(name) => return Some((&name.text, indexes)),
+            ExprKind::Index(array, index) => {
+                indexes.insert(0, &**index);
+                place = array;
+            }
+            _ => return None,
+        }
+    }
+}
+
+/// The fields of a protocol's observation, which do not depend on params: each variable that it
+/// observes or reads, with the number of indexes if it names just one place in it. Otherwise the
+/// field is the whole variable, with gaps.
+pub fn inputs_of(protocol: &Protocol) -> Vec<(&str, Option<usize>)> {
+    let mut inputs: Vec<(&str, Option<usize>)> = Vec::new();
+    for each in protocol.observes.iter().chain(&protocol.reads) {
+        let Some((name, indexes)) = split_place(&each.expr) else { continue };
+        let depth = each.binders.is_empty().then_some(indexes.len());
+        match inputs.iter_mut().find(|input| input.0 == name) {
+            None => inputs.push((name, depth)),
+            Some(input) if input.1 == Some(0) || depth == Some(0) => input.1 = Some(0),
+            Some(input) => input.1 = None,
+        }
+    }
+    inputs
+}
+
+impl<'s> Unroller<'s> {
+    pub(super) fn declare_agents(&mut self) {
+        for (position, protocol) in self.system.protocols.iter().enumerate() {
+            let size = self.family_size(protocol).unwrap_or(0);
+            self.settle(NodeId::TRUE);
+            let layout = Arc::make_mut(&mut self.layout);
+            layout.families.push(layout.agents.len()..layout.agents.len() + size);
+            layout.agents.extend((0..size).map(|index| {
+                let name = match protocol.family {
+                    Some(_) => format!("{}[{index}]", protocol.name.text),
+                    None => protocol.name.text.clone(),
+                };
+                Agent { name, protocol: position, index, ..Agent::default() }
+            }));
+        }
+        self.forget_expansions();
+    }
+
+    fn family_size(&mut self, protocol: &'s Protocol) -> Option<usize> {
+        let name = &protocol.name.text;
+        let (range, span) = match &protocol.family {
+            Some(family) => (self.any_type(&family.domain)?.scalar.range, family.domain.span),
+            None => (Interval { low: 0, high: 0 }, protocol.name.span),
+        };
+        let domain = protocol.family.as_ref().map(|family| type_text(&family.domain));
+        let (message, help) = if range.count() == 0 {
+            let message = format!("the family `{name}` has no agents: `{}` is empty", domain?);
+            (message, "a family needs at least one agent; check the params".to_owned())
+        } else if range.low != 0 {
+            let message =
+                format!("a family is numbered from 0, and `{name}` starts at {}", range.low);
+            (message, format!("write `0..{}`, and shift the index where it is used", range.count()))
+        } else if range.count() > (limits::AGENTS - self.layout.agents.len()) as u128 {
+            (format!("the system has more than {} agents", limits::AGENTS), "use fewer".to_owned())
+        } else {
+            return usize::try_from(range.count()).ok();
+        };
+        self.refuse(Diagnostic::new(span, message).help(help))
+    }
+
+    /// Runs `work` with the index of an agent in scope.
+    pub(super) fn as_agent<T>(
+        &mut self,
+        agent: AgentId,
+        work: impl FnOnce(&mut Self, &'s Protocol) -> T,
+    ) -> T {
+        let Agent { protocol, index, .. } = self.layout.agents[agent];
+        let protocol = &self.system.protocols[protocol];
+        self.scoped(|this| {
+            if let Some(family) = &protocol.family {
+                this.bind_static(&family.name, Sort::Int, index as i64);
+            }
+            work(this, protocol)
+        })
+    }
+
+    pub(super) fn connect_agents(&mut self) {
+        self.enter(Context::Declaration);
+        for agent in 0..self.layout.agents.len() {
+            let connected = self.as_agent(agent, |this, protocol| this.connect(agent, protocol));
+            self.settle(NodeId::TRUE);
+            Arc::make_mut(&mut self.layout).agents[agent] = connected;
+        }
+    }
+
+    fn connect(&mut self, id: AgentId, protocol: &'s Protocol) -> Agent {
+        let mut agent = self.layout.agents[id].clone();
+        let mut places = Vec::new();
+        let mut observed = self.places(&protocol.observes, &mut places);
+        let mut usable = self.places(&protocol.reads, &mut places);
+        for (var, variable) in protocol.vars.iter().zip(agent.variables.clone()) {
+            let slots = self.layout.variables[variable].slots.clone();
+            if var.hidden { &mut usable } else { &mut observed }.extend(slots);
+        }
+        usable.extend(&observed);
+        agent.observed = observed.into_iter().collect();
+        agent.usable = usable.into_iter().collect();
+
+        for (name, depth) in inputs_of(protocol) {
+            let Some(&Symbol::Var(variable)) = self.symbols.get(name) else { continue };
+            let whole = &self.layout.variables[variable];
+            let part = places.iter().find(|place: &&Input| place.variable == variable);
+            agent.inputs.push(match (depth, part) {
+                (Some(1..), Some(part)) => part.clone(),
+                _ => {
+                    let (dims, slots) = (whole.dims.clone(), whole.slots.clone());
+                    Input { variable, dims, slots, sparse: depth.is_none() }
+                }
+            });
+        }
+        for action in &protocol.actions {
+            let faulty = || Scalar { sort: Sort::Bool, range: Interval::BOOL };
+            let payload = action.payload.iter();
+            let payload = payload.map(|ty| self.value_type(ty).map_or_else(faulty, |ty| ty.scalar));
+            agent.actions.push((action.name.text.clone(), payload.collect()));
+        }
+        agent
+    }
+
+    fn places(&mut self, entries: &'s [Each], places: &mut Vec<Input>) -> BTreeSet<SlotId> {
+        let mut slots = BTreeSet::new();
+        for each in entries {
+            self.for_all_static(&each.binders, &mut |this| {
+                if let Some(place) = this.static_place(&each.expr) {
+                    slots.extend(place.slots.clone());
+                    places.push(place);
+                }
+            });
+        }
+        slots
+    }
+
+    fn static_place(&mut self, place: &'s Expr) -> Option<Input> {
+        let (name, indexes) = split_place(place)?;
+        let Symbol::Var(variable) = *self.symbols.get(name)? else { return None };
+        self.store[variable].as_ref()?;
+        let whole = &self.layout.variables[variable];
+        let (mut dims, mut first) = (whole.dims.clone(), whole.slots.start);
+        for index in indexes {
+            let value = self.static_int(index, "the index of an observed place")?;
+            let length = (!dims.is_empty()).then(|| dims.remove(0))?;
+            first += self.static_index(value, length, index)? * dims.iter().product::<usize>();
+        }
+        let size = dims.iter().product();
+        self.charge(size, place.span)?;
+        Some(Input { variable, dims, slots: first..first + size, sparse: false })
+    }
+}

@@ -1,0 +1,222 @@
+//! The variables and agents of an instance, and how a state is laid out as a row of scalars.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use crate::tree::Enum;
+
+/// A position in the row of scalars that is a state.
+pub type SlotId = usize;
+/// A position in [`Layout::agents`].
+pub type AgentId = usize;
+
+/// The integers from `low` to `high`, both included.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Interval {
+    /// The least value.
+    pub low: i64,
+    /// The greatest value.
+    pub high: i64,
+}
+
+impl Interval {
+    /// False and true.
+    pub const BOOL: Self = Self { low: 0, high: 1 };
+
+    /// Whether `value` is one of the integers.
+    pub fn contains(self, value: i64) -> bool {
+        self.low <= value && value <= self.high
+    }
+
+    /// How many integers there are.
+    pub fn count(self) -> u128 {
+        (i128::from(self.high) - i128::from(self.low) + 1).max(0).unsigned_abs()
+    }
+
+    /// How many bits tell the integers apart.
+    pub fn bits(self) -> usize {
+        (u64::BITS - self.high.abs_diff(self.low).leading_zeros()) as usize
+    }
+
+    /// The least interval that holds both.
+    #[must_use]
+    pub fn hull(self, other: Self) -> Self {
+        Self { low: self.low.min(other.low), high: self.high.max(other.high) }
+    }
+}
+
+impl std::fmt::Display for Interval {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "{}..={}", self.low, self.high)
+    }
+}
+
+/// How the integers of a scalar type are read.
+#[derive(Clone, Debug)]
+pub enum Sort {
+    /// As false and true.
+    Bool,
+    /// As themselves.
+    Int,
+    /// As positions in an enum.
+    Enum(Arc<Enum>),
+}
+
+impl Sort {
+    /// A value as it is written in the language.
+    pub fn show(&self, value: i64) -> String {
+        match self {
+            Self::Bool => (value != 0).to_string(),
+            Self::Int => value.to_string(),
+            Self::Enum(of) => format!("{}::{}", of.name.text, of.variants[value as usize].1.text),
+        }
+    }
+}
+
+/// A type that is no array.
+#[derive(Clone, Debug)]
+pub struct Scalar {
+    /// How its values are read.
+    pub sort: Sort,
+    /// Its values.
+    pub range: Interval,
+}
+
+/// A declared variable; a protocol's has one of these for each agent.
+#[derive(Clone, Debug)]
+pub struct Variable {
+    /// Its name as declared.
+    pub name: String,
+    /// The agent that it belongs to, if not to the environment.
+    pub owner: Option<AgentId>,
+    /// Its lengths, outermost first; none for a scalar.
+    pub dims: Vec<usize>,
+    /// The type of its elements.
+    pub scalar: Scalar,
+    /// Its elements, with the last index varying fastest.
+    pub slots: Range<SlotId>,
+}
+
+impl Variable {
+    /// The indexes that lead to one of its elements.
+    pub fn indexes(&self, slot: SlotId) -> Vec<usize> {
+        let mut rest = slot - self.slots.start;
+        let mut indexes = vec![0; self.dims.len()];
+        for (index, length) in indexes.iter_mut().zip(&self.dims).rev() {
+            (*index, rest) = (rest % length, rest / length);
+        }
+        indexes
+    }
+}
+
+/// One scalar of the state.
+#[derive(Clone, Debug)]
+pub struct Slot {
+    /// Its position in [`Layout::variables`].
+    pub variable: usize,
+    /// Its values.
+    pub range: Interval,
+    /// Its declared start value.
+    pub start: Option<i64>,
+}
+
+/// One field of an agent's observation: what it observes or reads of one variable.
+#[derive(Clone, Debug)]
+pub struct Input {
+    /// The position in [`Layout::variables`].
+    pub variable: usize,
+    /// The lengths of the field.
+    pub dims: Vec<usize>,
+    /// The slots that the field spans.
+    pub slots: Range<SlotId>,
+    /// Whether the field spans the whole variable, with gaps where the agent sees nothing.
+    pub sparse: bool,
+}
+
+/// A single agent, or one member of a family.
+#[derive(Clone, Debug, Default)]
+pub struct Agent {
+    /// Such as `Robot` or `Child[2]`.
+    pub name: String,
+    /// The position of its protocol in the system.
+    pub protocol: usize,
+    /// Its number in its family, and otherwise 0.
+    pub index: usize,
+    /// Its own variables, as positions in [`Layout::variables`].
+    pub variables: Range<usize>,
+    /// The slots that its knowledge rests on, in order.
+    pub observed: Vec<SlotId>,
+    /// The slots that its code may use, in order: also what it reads, and its hidden variables.
+    pub usable: Vec<SlotId>,
+    /// The fields of its observation.
+    pub inputs: Vec<Input>,
+    /// The name and the payload of each of its actions.
+    pub actions: Vec<(String, Vec<Scalar>)>,
+}
+
+impl Agent {
+    /// Whether the agent's code may use this slot.
+    pub fn may_use(&self, slot: SlotId) -> bool {
+        self.usable.binary_search(&slot).is_ok()
+    }
+
+    /// How many integers hold one of its actions: a tag, then room for the longest payload.
+    pub fn action_width(&self) -> usize {
+        1 + self.actions.iter().map(|(_, payload)| payload.len()).max().unwrap_or(0)
+    }
+
+    /// The action that these integers hold, such as `Send(3)`.
+    pub fn show_action(&self, cells: &[i64]) -> Option<String> {
+        let (name, payload) = &self.actions[usize::try_from(cells[0] - 1).ok()?];
+        let values: Vec<_> =
+            payload.iter().zip(&cells[1..]).map(|(ty, &v)| ty.sort.show(v)).collect();
+        Some(if values.is_empty() {
+            name.clone()
+        } else {
+            format!("{name}({})", values.join(", "))
+        })
+    }
+}
+
+/// The variables and agents of an instance.
+#[derive(Clone, Debug, Default)]
+pub struct Layout {
+    /// The environment's variables as declared, then each agent's.
+    pub variables: Vec<Variable>,
+    /// The scalars of all variables.
+    pub slots: Vec<Slot>,
+    /// The agents, protocol by protocol.
+    pub agents: Vec<Agent>,
+    /// The agents of each protocol.
+    pub families: Vec<Range<AgentId>>,
+}
+
+impl Layout {
+    /// The variable that a slot is part of.
+    pub fn variable_of(&self, slot: SlotId) -> &Variable {
+        &self.variables[self.slots[slot].variable]
+    }
+
+    /// Such as `muddy` or `Node[1].presumed`.
+    pub fn variable_name(&self, variable: &Variable) -> String {
+        match variable.owner {
+            Some(agent) => format!("{}.{}", self.agents[agent].name, variable.name),
+            None => variable.name.clone(),
+        }
+    }
+
+    /// Such as `seen[1][0]`.
+    pub fn slot_name(&self, slot: SlotId) -> String {
+        let variable = self.variable_of(slot);
+        let indexes = variable.indexes(slot).into_iter();
+        indexes.fold(self.variable_name(variable), |name, index| format!("{name}[{index}]"))
+    }
+
+    /// The slots of an agent's own variables.
+    pub fn own_slots(&self, agent: AgentId) -> Range<SlotId> {
+        match &self.variables[self.agents[agent].variables.clone()] {
+            [] => 0..0,
+            own => own[0].slots.start..own[own.len() - 1].slots.end,
+        }
+    }
+}

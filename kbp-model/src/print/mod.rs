@@ -1,0 +1,251 @@
+//! Writes a system back as text that means the same. Doc comments are left out.
+
+mod expressions;
+mod wrap;
+
+pub use expressions::{expression_text, type_text};
+
+use self::expressions::{applied, binder_text, commas, each_text, name};
+use self::wrap::{INDENT, wrapped};
+use crate::tree::{
+    Assigned, Condition, Environment, Expr, Name, Phase, PhaseKind, Protocol, Statement,
+    StatementKind, System, Var,
+};
+
+/// A whole system.
+pub fn system_text(system: &System) -> String {
+    let mut page = Page::default();
+    let head = format!("{} system {}", system.visibility, name(&system.name));
+    page.braces(head.trim_start(), |page| page.system(system));
+    page.text
+}
+
+/// One protocol, as it stands in a system.
+pub fn protocol_text(protocol: &Protocol) -> String {
+    let mut page = Page::default();
+    page.protocol(protocol);
+    page.text
+}
+
+/// Some statements, for comparing them.
+pub fn block_text(block: &[Statement]) -> String {
+    let mut page = Page::default();
+    page.block(block);
+    page.text
+}
+
+#[derive(Default)]
+struct Page {
+    text: String,
+    depth: usize,
+}
+
+impl Page {
+    fn line(&mut self, line: &str) {
+        self.text.extend([&INDENT.repeat(self.depth), line, "\n"]);
+    }
+
+    fn gap(&mut self) {
+        if !(self.text.is_empty() || self.text.ends_with("{\n") || self.text.ends_with("\n\n")) {
+            self.text.push('\n');
+        }
+    }
+
+    /// `lead` and an expression.
+    fn led(&self, lead: &str, expr: &Expr) -> String {
+        format!("{lead}{}", wrapped(expr, self.depth, self.depth * INDENT.len() + lead.len()))
+    }
+
+    fn sentence(&mut self, lead: &str, expr: &Expr) {
+        self.line(&(self.led(lead, expr) + ";"));
+    }
+
+    fn braces(&mut self, head: &str, body: impl FnOnce(&mut Self)) {
+        if head.starts_with("else") {
+            self.text.pop();
+            self.text.extend([" ", head, " {\n"]);
+        } else {
+            self.line(&format!("{head} {{"));
+        }
+        let start = self.text.len();
+        self.depth += 1;
+        body(self);
+        self.depth -= 1;
+        let is_empty = self.text.len() == start;
+        self.text.truncate(self.text.trim_end().len());
+        if is_empty {
+            self.text.push_str("}\n");
+        } else {
+            self.text.push('\n');
+            self.line("}");
+        }
+    }
+
+    fn system(&mut self, system: &System) {
+        for (keyword, constants) in [("param", &system.params), ("const", &system.consts)] {
+            for constant in constants {
+                self.sentence(&format!("{keyword} {} = ", name(&constant.name)), &constant.value);
+            }
+        }
+        if let Some((view, _)) = system.view {
+            self.line(&format!("view {view};"));
+        }
+        if let Some(horizon) = &system.horizon {
+            self.sentence("horizon ", horizon);
+        }
+        self.gap();
+        for alias in &system.aliases {
+            self.line(&format!("type {} = {};", name(&alias.name), type_text(&alias.ty)));
+        }
+        for declared in &system.enums {
+            let variants = commas(&declared.variants, |variant| name(&variant.1));
+            self.line(&format!("enum {} {{ {variants} }}", name(&declared.name)));
+        }
+        self.gap();
+        self.braces("environment", |page| page.environment(&system.environment));
+        for protocol in &system.protocols {
+            self.gap();
+            self.protocol(protocol);
+        }
+        self.gap();
+        for def in &system.defs {
+            self.sentence(&format!("def {} = ", applied(&def.name, &def.params, name)), &def.body);
+        }
+        self.gap();
+        for spec in &system.specs {
+            self.sentence(&format!("spec {}: ", name(&spec.name)), &spec.formula);
+        }
+    }
+
+    fn variables(&mut self, vars: &[Var], inits: &[Expr]) {
+        for var in vars {
+            let hidden = if var.hidden { "hidden " } else { "" };
+            let head = format!("{hidden}var {}: {}", name(&var.name), type_text(&var.ty));
+            match &var.start {
+                Some(start) => self.sentence(&(head + " = "), start),
+                None => self.line(&(head + ";")),
+            }
+        }
+        inits.iter().for_each(|init| self.sentence("init ", init));
+    }
+
+    fn environment(&mut self, environment: &Environment) {
+        self.variables(&environment.vars, &environment.inits);
+        environment.fair.iter().for_each(|each| self.line(&format!("fair {};", each_text(each))));
+        if !environment.transition.is_empty() {
+            self.gap();
+            self.braces("transition", |page| page.block(&environment.transition));
+        }
+    }
+
+    fn protocol(&mut self, protocol: &Protocol) {
+        let family = protocol
+            .family
+            .as_ref()
+            .map_or(String::new(), |binder| format!("[{}]", binder_text(binder)));
+        self.braces(&format!("protocol {}{family}", name(&protocol.name)), |page| {
+            for (keyword, entries) in [("observes", &protocol.observes), ("reads", &protocol.reads)]
+            {
+                for line in entries.chunk_by(|a, b| a.binders.is_empty() && b.binders.is_empty()) {
+                    page.line(&format!("{keyword} {};", commas(line, each_text)));
+                }
+            }
+            page.variables(&protocol.vars, &protocol.inits);
+            if !protocol.actions.is_empty() {
+                let actions = commas(&protocol.actions, |action| {
+                    applied(&action.name, &action.payload, type_text)
+                });
+                page.line(&format!("actions {actions};"));
+            }
+            page.gap();
+            page.phases(&protocol.program);
+        });
+    }
+
+    fn phases(&mut self, phases: &[Phase]) {
+        for phase in phases {
+            match &phase.kind {
+                PhaseKind::Step(block) => self.braces("step", |page| page.block(block)),
+                PhaseKind::Repeat(count, body) => {
+                    self.braces(&self.led("repeat ", count), |page| page.phases(body))
+                }
+                PhaseKind::For(binder, body) => {
+                    self.braces(&format!("for {}", binder_text(binder)), |page| page.phases(body))
+                }
+                PhaseKind::Loop(body) => self.braces("loop", |page| page.phases(body)),
+                PhaseKind::Let(named, body) => {
+                    self.sentence(&format!("let {} = ", name(named)), body)
+                }
+            }
+        }
+    }
+
+    fn assigned(&mut self, head: &str, value: &Assigned) {
+        match value {
+            Assigned::Value(value) => self.sentence(&format!("{head} = "), value),
+            Assigned::Any(Some(condition)) => {
+                self.sentence(&format!("{head} = any where "), condition)
+            }
+            Assigned::Any(None) => self.line(&format!("{head} = any;")),
+        }
+    }
+
+    fn block(&mut self, block: &[Statement]) {
+        for statement in block {
+            match &statement.kind {
+                StatementKind::Assign(place, value) => {
+                    self.assigned(&expression_text(place), value)
+                }
+                StatementKind::Next(place, value) => {
+                    self.assigned(&format!("next {}", expression_text(place)), value)
+                }
+                StatementKind::Emit(action, payload) => {
+                    self.line(&format!("emit {};", applied(action, payload, expression_text)));
+                }
+                StatementKind::Let(named, ty, value) => {
+                    let ty = ty.as_ref().map_or(String::new(), |ty| format!(": {}", type_text(ty)));
+                    self.assigned(&format!("let {}{ty}", name(named)), value);
+                }
+                StatementKind::If(arms, otherwise) => {
+                    for (at, (condition, body)) in arms.iter().enumerate() {
+                        let head =
+                            self.condition(if at == 0 { "if " } else { "else if " }, condition);
+                        self.braces(&head, |page| page.block(body));
+                    }
+                    if !otherwise.is_empty() {
+                        self.braces("else", |page| page.block(otherwise));
+                    }
+                }
+                StatementKind::For(binder, body) => {
+                    self.braces(&format!("for {}", binder_text(binder)), |page| page.block(body))
+                }
+                StatementKind::Choose(arms, otherwise) => self.braces("choose", |page| {
+                    for (guard, body) in arms {
+                        // In brackets, a guard cannot be taken for a keyword or join the line before.
+                        let text = page.led("", guard);
+                        let is_clear =
+                            !["else", "otherwise", "if"].iter().any(|word| text.starts_with(word));
+                        let head =
+                            if is_clear { format!("{text} =>") } else { format!("({text}) =>") };
+                        page.braces(&head, |page| page.block(body));
+                    }
+                    if !otherwise.is_empty() {
+                        page.braces("otherwise =>", |page| page.block(otherwise));
+                    }
+                }),
+            }
+        }
+    }
+
+    fn condition(&self, lead: &str, condition: &Condition) -> String {
+        match condition {
+            Condition::Test(test) => self.led(lead, test),
+            Condition::Action { action, bindings, agent } => {
+                let pattern = applied(action, bindings, |binding: &Option<Name>| {
+                    binding.as_ref().map_or("_".into(), name)
+                });
+                format!("{lead}let {pattern} = {}.action", expressions::at_least(9, agent))
+            }
+        }
+    }
+}

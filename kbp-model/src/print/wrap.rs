@@ -1,0 +1,48 @@
+//! Breaks long expressions over lines.
+
+use super::expressions::{at_least, binder_text, expression_text, links};
+use crate::tree::{Expr, ExprKind};
+
+pub(super) const INDENT: &str = "    ";
+const WIDTH: usize = 100;
+
+/// An expression that starts at `column`, on a line that is indented `depth` times.
+pub(super) fn wrapped(expr: &Expr, depth: usize, column: usize) -> String {
+    let flat = expression_text(expr);
+    if column + flat.len() < WIDTH || INDENT.len() * depth > WIDTH / 2 {
+        return flat;
+    }
+    let (outer, inner) = (INDENT.repeat(depth), INDENT.repeat(depth + 1));
+    let below = |expr: &Expr| format!("\n{inner}{}", wrapped(expr, depth + 1, inner.len()));
+    match &expr.kind {
+        ExprKind::Chain(first, rest)
+            if rest.first().is_some_and(|link| link.0.precedence() <= 3) =>
+        {
+            let level = rest[0].0.precedence() + 1;
+            let terms = [&**first].into_iter().chain(rest.iter().map(|link| &link.1));
+            let lines = links(first, rest).into_iter().zip(terms).map(|(line, term)| {
+                let (text, shown) = (expression_text(term), at_least(level, term));
+                let lead = &line[..line.len() - shown.len()];
+                let broken = wrapped(term, depth + 1, inner.len() + lead.len());
+                if text == shown { format!("{lead}{broken}") } else { format!("{lead}({broken})") }
+            });
+            lines.collect::<Vec<_>>().join(&format!("\n{inner}"))
+        }
+        ExprKind::If(arms, otherwise) => {
+            let arms = arms.iter().map(|(test, body)| {
+                format!(
+                    "if {} {{{}\n{outer}}} else ",
+                    wrapped(test, depth, outer.len() + 10),
+                    below(body)
+                )
+            });
+            format!("{}{{{}\n{outer}}}", arms.collect::<String>(), below(otherwise))
+        }
+        ExprKind::Fold(fold, binder, body) => {
+            format!("{}({},{})", fold.keyword(), binder_text(binder), below(body))
+        }
+        ExprKind::Always(fact) => format!("always({})", wrapped(fact, depth, column + 7)),
+        ExprKind::Eventually(fact) => format!("eventually({})", wrapped(fact, depth, column + 11)),
+        _ => flat,
+    }
+}
