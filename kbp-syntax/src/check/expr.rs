@@ -1,0 +1,278 @@
+//! The types of expressions.
+
+use kbp_model::limits::NESTING;
+use kbp_model::source::{Diagnostic, Span};
+use kbp_model::symbols::Symbol;
+use kbp_model::tree::{Binder, Expr, ExprKind, Fold, Name, Operator};
+
+use super::Checker;
+use super::scope::Meaning;
+use super::ty::{Base, Ty};
+use crate::wording::mistake;
+
+impl<'a> Checker<'a> {
+    /// Requires a boolean. `subject` names the expression's role, such as "a condition".
+    pub(super) fn formula(&mut self, expr: &'a Expr, subject: &str) -> Ty {
+        self.typed(expr, Ty::BOOL, subject)
+    }
+
+    pub(super) fn integer(&mut self, expr: &'a Expr, subject: &str) -> Ty {
+        self.typed(expr, Ty::INT, subject)
+    }
+
+    pub(super) fn typed(&mut self, expr: &'a Expr, wanted: Ty, subject: &str) -> Ty {
+        let found = self.expr(expr);
+        self.require(expr.span, found, wanted, subject);
+        wanted
+    }
+
+    pub(super) fn expr(&mut self, expr: &'a Expr) -> Ty {
+        self.within_limits(expr.span, |checker| checker.infer(expr))
+    }
+
+    fn infer(&mut self, expr: &'a Expr) -> Ty {
+        match &expr.kind {
+            ExprKind::Bool(_) => Ty::BOOL,
+            ExprKind::Int(_) | ExprKind::Time => Ty::INT,
+            ExprKind::Name(name) => self.value(name),
+            ExprKind::Variant(of, variant) => self.variant(of, variant),
+            ExprKind::Call(name, arguments) => self.call(name, arguments, expr.span),
+            ExprKind::Index(array, index) => {
+                let ty = self.expr(array);
+                self.element(ty, array.span, index)
+            }
+            ExprKind::Field(agent, name) => self.field(agent, name),
+            ExprKind::Not(operand) => self.negation(operand),
+            ExprKind::Negate(operand) => self.integer(operand, "the operand of `-`"),
+            ExprKind::Chain(first, rest) => self.chain(first, rest),
+            ExprKind::If(arms, otherwise) => {
+                for (condition, _) in arms {
+                    self.formula(condition, "a condition");
+                }
+                let values = arms.iter().map(|(_, value)| value).chain([&**otherwise]);
+                self.alike(values, "the branches of an `if`")
+            }
+            ExprKind::Extreme(extreme, arguments) => {
+                let subject = format!("an argument of `{}`", Fold::Extreme(*extreme).keyword());
+                for argument in arguments {
+                    self.integer(argument, &subject);
+                }
+                Ty::INT
+            }
+            ExprKind::Fold(fold, binder, body) => self.fold(*fold, binder, body),
+            ExprKind::List(elements) => {
+                let element = self.alike(elements, "the elements of a list");
+                self.array_of(element, expr.span)
+            }
+            ExprKind::Fill(value, length) => {
+                self.integer(length, "the length of an array");
+                let element = self.expr(value);
+                self.array_of(element, expr.span)
+            }
+            ExprKind::Comprehension(each) => {
+                let element = self.under(&each.binders, |checker| checker.expr(&each.expr));
+                self.array_of(element, expr.span)
+            }
+            ExprKind::Does(agent, action, payload) => self.does(agent, action, payload.as_deref()),
+            ExprKind::Knows(attitude, agent, argument) => {
+                self.knows(*attitude, agent.as_deref(), argument)
+            }
+            ExprKind::Group(sharing, group, formula) => self.group(*sharing, group, formula),
+            ExprKind::Next(ticks, formula) => {
+                if let Some(ticks) = ticks {
+                    self.integer(ticks, "the number of ticks");
+                }
+                self.temporal("next", formula)
+            }
+            ExprKind::Always(formula) => self.temporal("always", formula),
+            ExprKind::Eventually(formula) => self.temporal("eventually", formula),
+        }
+    }
+
+    fn value(&mut self, name: &Name) -> Ty {
+        match self.resolve(name) {
+            Some(Meaning::Local(local)) => local.ty,
+            Some(Meaning::Own(ty)) => ty,
+            Some(Meaning::TopLevel(Symbol::Def(at))) => self.use_def(at, Vec::new(), name.span),
+            Some(Meaning::TopLevel(symbol @ (Symbol::Alias(_) | Symbol::Enum(_)))) => {
+                let message = format!("expected a value, but `{}` is a type", name.text);
+                let help = match symbol {
+                    Symbol::Enum(_) => format!("its values are written `{}::Variant`", name.text),
+                    _ => format!("to range over it, write `forall(v in {}, …)`", name.text),
+                };
+                self.report(Diagnostic::new(name.span, message).help(help))
+            }
+            Some(Meaning::TopLevel(symbol)) => self.type_of(symbol),
+            None => self.unknown_value(name),
+        }
+    }
+
+    fn variant(&mut self, of: &Name, variant: &Name) -> Ty {
+        match self.top_level(of) {
+            Some(Symbol::Enum(at)) => {
+                if !self.variants.contains(&(at, variant.text.as_str())) {
+                    self.unknown_variant(at, variant);
+                }
+                Ty::scalar(Base::Enum(at))
+            }
+            Some(other) => {
+                let help = match (other, self.type_of(other).base) {
+                    (Symbol::Protocol(_), _) => Some(format!(
+                        "write `{0}.does({1})` for an action, or `{0}.{1}` for a variable",
+                        of.text, variant.text
+                    )),
+                    (_, Base::Enum(at)) => Some(format!(
+                        "write `{}::{}`",
+                        self.system.enums[at].name.text, variant.text
+                    )),
+                    _ => None,
+                };
+                let message = format!("`{}` is not the name of an enum", of.text);
+                self.report(mistake(of.span, message, help))
+            }
+            None => self.unknown_type(of),
+        }
+    }
+
+    pub(super) fn element(&mut self, array: Ty, span: Span, index: &'a Expr) -> Ty {
+        self.integer(index, "an index");
+        match array {
+            Ty { base, rank: rank @ 1.. } => Ty { base, rank: rank - 1 },
+            Ty::UNKNOWN => Ty::UNKNOWN,
+            _ => {
+                let found = self.describe(array);
+                let message =
+                    format!("only an array or a family has an index, but this is {found}");
+                self.report(Diagnostic::new(span, message).help("remove the index"))
+            }
+        }
+    }
+
+    pub(super) fn array_of(&mut self, element: Ty, span: Span) -> Ty {
+        if element.rank < NESTING {
+            return element.array();
+        }
+        self.report(Diagnostic::new(span, format!("an array has at most {NESTING} dimensions")))
+    }
+
+    fn negation(&mut self, operand: &'a Expr) -> Ty {
+        let found = self.expr(operand);
+        if self.unify(found, Ty::BOOL).is_some() {
+            return Ty::BOOL;
+        }
+        let mut error = self.mismatch(operand.span, found, Ty::BOOL, "the operand of `!`");
+        if found.rank == 0 && !found.has_agents() {
+            error =
+                error.help("`!` binds tighter than a comparison: write `!(a == b)` or `a != b`");
+        }
+        self.report(error)
+    }
+
+    fn chain(&mut self, first: &'a Expr, rest: &'a [(Operator, Expr)]) -> Ty {
+        use Operator::*;
+        let Some((leading, second)) = rest.first() else { return self.expr(first) };
+        let (operand, result) = match leading {
+            Eq | Ne => return self.equality(*leading, first, second),
+            Iff | Implies | Or | And | Xor => (Ty::BOOL, Ty::BOOL),
+            Lt | Le | Gt | Ge => (Ty::INT, Ty::BOOL),
+            Add | Sub | Mul | Div | Rem => (Ty::INT, Ty::INT),
+        };
+        let errors = self.errors.len();
+        let mut fits = true;
+        let terms = rest.iter().map(|(operator, term)| (operator, term));
+        for (operator, term) in [(leading, first)].into_iter().chain(terms) {
+            let found = self.expr(term);
+            // The two operands of `xs < ys` or `2 ^ n` are one mistake.
+            let is_echo = !fits && rest.len() == 1;
+            if self.unify(found, operand).is_none() && !is_echo {
+                fits = false;
+                self.report(self.wrong_operand(*operator, term.span, found, operand));
+            }
+        }
+        // Whoever wrote `2 ^ n` expects an integer, and need not be told twice.
+        if *leading == Xor && self.errors.len() > errors { Ty::UNKNOWN } else { result }
+    }
+
+    fn wrong_operand(&self, operator: Operator, span: Span, found: Ty, wanted: Ty) -> Diagnostic {
+        let subject = format!("an operand of `{}`", operator.symbol());
+        let error = self.mismatch(span, found, wanted, &subject);
+        let is_ordering = operator.precedence() == Operator::Lt.precedence();
+        if is_ordering && found.rank > 0 {
+            error.help("arrays have `==` and `!=` but no order; compare their elements")
+        } else if operator == Operator::Xor && found == Ty::INT {
+            error.help("`^` is exclusive or, and binds tighter than `==`; there are no powers")
+        } else {
+            error
+        }
+    }
+
+    fn equality(&mut self, operator: Operator, left: &'a Expr, right: &'a Expr) -> Ty {
+        let (a, b) = (self.expr(left), self.expr(right));
+        let (span, symbol) = (left.span.to(right.span), operator.symbol());
+        if a.has_agents() || b.has_agents() {
+            let message = format!("`{symbol}` cannot compare agents");
+            self.report(Diagnostic::new(span, message).help("compare their indexes or variables"));
+        } else if self.unify(a, b).is_none() {
+            let message =
+                format!("`{symbol}` cannot compare {} with {}", self.describe(a), self.describe(b));
+            self.report(mistake(span, message, self.conversion(b, a)));
+        }
+        Ty::BOOL
+    }
+
+    /// The one type that all of `values` must have.
+    fn alike(&mut self, values: impl IntoIterator<Item = &'a Expr>, subject: &str) -> Ty {
+        let (mut common, mut witness) = (Ty::UNKNOWN, Span::default());
+        let mut agree = true;
+        for value in values {
+            let found = self.expr(value);
+            match self.unify(common, found) {
+                Some(both) if both != common => (common, witness) = (both, value.span),
+                None if agree => {
+                    agree = false;
+                    let (found, common) = (self.describe(found), self.describe(common));
+                    let message = format!("{subject} must have one type, but this is {found}");
+                    let error = Diagnostic::new(value.span, message);
+                    self.report(error.related(witness, format!("while this is {common}")));
+                }
+                _ => {}
+            }
+        }
+        if agree { common } else { Ty::UNKNOWN }
+    }
+
+    fn fold(&mut self, fold: Fold, binder: &'a Binder, body: &'a Expr) -> Ty {
+        let (term, result) = match fold {
+            Fold::Forall | Fold::Exists => (Ty::BOOL, Ty::BOOL),
+            Fold::Count => (Ty::BOOL, Ty::INT),
+            Fold::Sum | Fold::Extreme(_) => (Ty::INT, Ty::INT),
+        };
+        let subject = format!("the body of `{}`", fold.keyword());
+        self.under([binder], |checker| checker.typed(body, term, &subject));
+        result
+    }
+
+    /// Checks binders, and then what they range over.
+    pub(super) fn under<T>(
+        &mut self,
+        binders: impl IntoIterator<Item = &'a Binder>,
+        inner: impl FnOnce(&mut Self) -> T,
+    ) -> T {
+        self.scoped(|checker| {
+            for Binder { name, domain, filter } in binders {
+                let help = "range over each element on its own";
+                let ty = checker.scalar_type(domain, "what follows `in`", help);
+                checker.bind(name, ty, "the variable of a `for` or a fold");
+                if let Some(filter) = filter {
+                    checker.formula(filter, "a filter");
+                }
+            }
+            inner(checker)
+        })
+    }
+
+    fn temporal(&mut self, keyword: &str, formula: &'a Expr) -> Ty {
+        let help = format!("put the whole comparison inside, as in `{keyword}(x == 3)`");
+        self.modal_argument(keyword, formula, &help)
+    }
+}

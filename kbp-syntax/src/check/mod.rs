@@ -1,0 +1,89 @@
+//! Names and types: all that can be checked without knowing the params.
+
+mod agents;
+mod declarations;
+mod defs;
+mod expr;
+mod order;
+mod parts;
+mod scope;
+mod statements;
+mod ty;
+mod unknown;
+
+use kbp_model::source::{Diagnostic, Span};
+use kbp_model::symbols::{self, Symbol};
+use kbp_model::tree::{Expr, System};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use declarations::Members;
+use defs::Expansions;
+use scope::Scope;
+use ty::{AgentSets, Ty};
+
+/// Every mistake of names and types in a system, in the order of the text.
+pub fn check(system: &System) -> Vec<Diagnostic> {
+    let mut checker = Checker::new(system);
+    checker.duplicates();
+    checker.parts();
+    checker.finish()
+}
+
+/// The same for a formula that stands where a spec of `system` would.
+pub fn check_formula(system: &System, formula: &Expr) -> Vec<Diagnostic> {
+    let mut checker = Checker::new(system);
+    checker.errors.clear();
+    checker.formula(formula, "a spec");
+    checker.finish()
+}
+
+struct Checker<'a> {
+    system: &'a System,
+    symbols: FxHashMap<&'a str, Symbol>,
+    /// The declarations checked so far, less the defs that have mistakes of their own.
+    types: FxHashMap<Symbol, Ty>,
+    /// By protocol.
+    members: Vec<Members<'a>>,
+    variants: FxHashSet<(usize, &'a str)>,
+    agent_sets: AgentSets,
+    scope: Scope<'a>,
+    expansions: Expansions,
+    /// While the order of declarations is sought: the top-level names met, and where.
+    mentions: Option<Vec<(Symbol, Span)>>,
+    errors: Vec<Diagnostic>,
+}
+
+impl<'a> Checker<'a> {
+    /// A checker that has been through the top-level declarations.
+    fn new(system: &'a System) -> Self {
+        let variants = system.enums.iter().enumerate().flat_map(|(at, item)| {
+            item.variants.iter().map(move |(_, name)| (at, name.text.as_str()))
+        });
+        let mut checker = Self {
+            system,
+            symbols: symbols::table(system),
+            types: FxHashMap::default(),
+            members: system.protocols.iter().map(|_| Members::default()).collect(),
+            variants: variants.collect(),
+            agent_sets: AgentSets::default(),
+            scope: Scope::default(),
+            expansions: Expansions::default(),
+            mentions: None,
+            errors: Vec::new(),
+        };
+        checker.declarations();
+        checker
+    }
+
+    /// Records a mistake, and gives the type that keeps it from causing others.
+    fn report(&mut self, error: Diagnostic) -> Ty {
+        self.errors.push(error);
+        Ty::UNKNOWN
+    }
+
+    fn finish(mut self) -> Vec<Diagnostic> {
+        self.errors.sort_by_key(|error| error.span);
+        self.errors.dedup();
+        self.errors
+    }
+}

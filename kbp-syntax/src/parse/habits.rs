@@ -1,0 +1,82 @@
+//! What people write out of habit from MCK, logic and other languages.
+
+use kbp_model::tree::Operator;
+
+/// The operator that a foreign spelling stands for.
+pub(super) fn operator(spelling: &str) -> Option<Operator> {
+    Some(match spelling {
+        "<=>" | "<->" | "<-->" | "iff" => Operator::Iff,
+        "=>" | "->" | "-->" | "implies" => Operator::Implies,
+        "|" | "or" => Operator::Or,
+        "&" | "and" => Operator::And,
+        "=" | "===" => Operator::Eq,
+        "/=" | "<>" | "!==" => Operator::Ne,
+        "=<" => Operator::Le,
+        "xor" => Operator::Xor,
+        "div" => Operator::Div,
+        "mod" => Operator::Rem,
+        _ => return None,
+    })
+}
+
+/// Advice for a token that was not expected, wherever it stands.
+pub(super) fn remedy(token: &str) -> Option<&'static str> {
+    Some(match token {
+        "<==" => "turn the implication around: `b ==> a`",
+        "**" | "<<" | ">>" => "there are no powers or shifts; multiply or divide",
+        "?" => "write `if condition { a } else { b }`",
+        "then" => "write `if condition { … } else { … }`",
+        "as" => "integers of any ranges mix freely; for a boolean write `if b { 1 } else { 0 }`",
+        "in" => "to test for a range write `low <= x && x < high`",
+        ".." | "..=" => "a range is a type: it stands after `:` or `in`",
+        "U" | "until" => "the temporal operators are `next`, `always` and `eventually`",
+        "self" | "Self" => "an agent names its own variables bare, and asks `knows(formula)`",
+        "match" => "use `if` and `else if`, or `if let Send(v) = Agent.action`",
+        "where" => "`where` follows `any`; a binder's filter is written `j in 0..N if condition`",
+        _ => return None,
+    })
+}
+
+/// What to write for a word that starts an item or a statement elsewhere.
+pub(super) fn keyword(word: &str) -> Option<&'static str> {
+    Some(match word {
+        "while" | "do" => {
+            "programs advance by ticks: write `repeat N { step { if condition { … } } }`, \
+             or `loop { … }` for a program that never ends"
+        }
+        "skip" | "pass" => "to do nothing, leave the block empty: `step {}`",
+        "return" | "break" | "continue" => {
+            "a block always runs to its end; guard the rest with `if`"
+        }
+        "match" | "switch" | "case" => "use `if` and `else if`, or `choose { guard => { … } }`",
+        "elif" | "elsif" | "elseif" => "write `else if`",
+        "begin" | "end" | "fi" | "od" => "blocks are written `{ … }`",
+        "fn" | "define" | "function" => "write `def name(a, b) = expression;`",
+        "agent" | "process" => "write `protocol Name { … }`, which also declares the agent",
+        "env" => "write `environment { … }`",
+        "init_cond" => "write `init condition;` in the `environment`",
+        "observable" => "write `observes place;` in the protocol",
+        "assert" | "invariant" | "property" => "write `spec name: always(formula);` in the system",
+        "struct" => "there are no records; declare a variable for each field",
+        "pub" => "only a system has a visibility; its items share it",
+        _ if word.starts_with("spec_") => "write `spec name: formula;`, and choose a `view`",
+        _ => return None,
+    })
+}
+
+/// Where a word of the language belongs, for when it stands somewhere else.
+pub(super) fn home(word: &str) -> Option<&'static str> {
+    Some(match word {
+        "system" => "outside any other system",
+        "param" | "const" | "type" | "enum" | "view" | "horizon" | "def" | "environment"
+        | "protocol" | "spec" => "at the top level of the system",
+        "var" | "init" => "directly in the `environment` or in a `protocol`",
+        "fair" | "transition" => "directly in the `environment`",
+        "observes" | "reads" | "actions" | "hidden" => "directly in a `protocol`",
+        "step" | "repeat" | "loop" => "in the program of a `protocol`",
+        "emit" | "next" => "in a `step` of a `protocol`",
+        "if" | "for" | "choose" => "in `transition { … }` or in a `step`",
+        "let" => "in `transition { … }` or in a protocol; at the top level write `def` or `const`",
+        _ => return None,
+    })
+}

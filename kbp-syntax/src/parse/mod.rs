@@ -1,0 +1,148 @@
+//! From [`Tokens`] to the tree, by recursive descent.
+
+mod calls;
+mod cursor;
+mod expr;
+mod habits;
+mod items;
+mod literal;
+mod operand;
+mod protocol;
+mod recovery;
+mod statements;
+mod types;
+
+use kbp_model::source::Diagnostic;
+use kbp_model::tree::{Expr, Name, System};
+
+use crate::tokens::{Kind, Token, Tokens};
+
+/// One system, or one stretch of text that should have been one.
+#[derive(Clone, Debug)]
+pub struct Parsed {
+    /// The system's name, if it got that far.
+    pub name: Option<Name>,
+    /// As written, such as `pub(crate)`; empty for a private system.
+    pub visibility: String,
+    /// The system, or all its syntax errors.
+    pub system: Result<System, Vec<Diagnostic>>,
+}
+
+/// Reads every system. The result is never empty.
+pub fn parse(tokens: &Tokens) -> Vec<Parsed> {
+    let mut parser = Parser::new(tokens);
+    let mut all = vec![parser.system_or_junk()];
+    while parser.peek().kind != Kind::End {
+        all.push(parser.system_or_junk());
+    }
+    all
+}
+
+/// Reads one expression, which must be all of the input.
+pub fn parse_formula(tokens: &Tokens) -> Result<Expr, Vec<Diagnostic>> {
+    let mut parser = Parser::new(tokens);
+    let formula = parser.expr().and_then(|formula| match parser.peek().kind {
+        Kind::End => Ok(formula),
+        _ => Err(parser.expected("an operator or the end of the formula")),
+    });
+    parser.conclude(formula)
+}
+
+/// Proof that a diagnostic has been recorded.
+struct Reported;
+
+type Parse<T> = Result<T, Reported>;
+
+struct Parser<'t> {
+    tokens: &'t [Token],
+    at: usize,
+    errors: Vec<Diagnostic>,
+    /// How many constructs enclose the current token.
+    depth: usize,
+    /// The greatest depth within the current operand, which each suffix adds to.
+    peak: usize,
+    reported_depth: bool,
+    /// In the guard of a `choose` arm, where `=>` ends the expression.
+    in_guard: bool,
+}
+
+impl<'t> Parser<'t> {
+    fn new(tokens: &'t Tokens) -> Self {
+        Self {
+            tokens: &tokens.list,
+            at: 0,
+            errors: Vec::new(),
+            depth: 0,
+            peak: 0,
+            reported_depth: false,
+            in_guard: false,
+        }
+    }
+
+    /// Hands over the result, or else the errors recorded on the way to it.
+    fn conclude<T>(&mut self, result: Parse<T>) -> Result<T, Vec<Diagnostic>> {
+        self.reported_depth = false;
+        let mut errors = std::mem::take(&mut self.errors);
+        errors.sort_by_key(|error| error.span.start);
+        result.ok().filter(|_| errors.is_empty()).ok_or(errors)
+    }
+
+    fn system_or_junk(&mut self) -> Parsed {
+        let start = self.at;
+        let docs = self.peek().docs.clone();
+        self.refuse_attributes();
+        let visibility = self.visibility();
+        let name = self.system_name();
+        let known_name = name.as_ref().ok().cloned();
+        let system = name.and_then(|name| self.system(docs, visibility.clone(), name));
+        if system.is_err() {
+            self.skip_to_next_system(start);
+        }
+        while self.eat(";") {}
+        Parsed { name: known_name, visibility, system: self.conclude(system) }
+    }
+
+    fn visibility(&mut self) -> String {
+        if !self.eat("pub") {
+            return String::new();
+        }
+        let mut text = String::from("pub");
+        if self.is("(") {
+            let restriction = &self.tokens[self.at..self.peek().after];
+            for token in restriction {
+                text.push_str(&token.text);
+                text.push_str(if token.is("in") { " " } else { "" });
+            }
+            self.skip();
+            if !text.starts_with("pub(in ")
+                && !["pub(crate)", "pub(super)", "pub(self)"].contains(&text.as_str())
+            {
+                let error = Diagnostic::new(self.since(restriction[0].span), "unknown visibility");
+                self.report(
+                    error.help("write `pub`, `pub(crate)`, `pub(super)` or `pub(in path)`"),
+                );
+                text.truncate("pub".len());
+            }
+        }
+        text
+    }
+
+    fn system_name(&mut self) -> Parse<Name> {
+        if !self.eat("system") {
+            let help = crate::wording::did_you_mean(&self.peek().text, ["system"]);
+            let help =
+                help.unwrap_or_else(|| "every item stands inside `system name { … }`".into());
+            return Err(self.report(self.expectation("`system`").help(help)));
+        }
+        self.declared_name("the system's name")
+    }
+
+    fn skip_to_next_system(&mut self, start: usize) {
+        if self.at == start {
+            self.skip();
+        }
+        while !self.peek().ends_group() && !self.peek().is_any(&["pub", "system"]) {
+            self.skip();
+        }
+    }
+}

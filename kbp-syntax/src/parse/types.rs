@@ -1,0 +1,63 @@
+//! Types, and the binders that range over them.
+
+use kbp_model::tree::{Binder, ExprKind, Type, TypeKind};
+
+use super::{Parse, Parser};
+use crate::tokens::Kind;
+
+const TYPES: &str = "a type is `bool`, a range such as `0..N` or `1..=5`, an array such as \
+                     `[bool; N]`, or the name of an `enum` or a `type`";
+
+impl Parser<'_> {
+    pub(super) fn ty(&mut self) -> Parse<Type> {
+        let start = self.peek().span;
+        let encloses_range =
+            self.is("(") && self.siblings(self.at + 1).any(|token| token.is_any(&["..", "..="]));
+        let kind = if encloses_range {
+            self.group("(", Self::ty)?.kind
+        } else if self.is("[") && !self.second().is("[") {
+            self.group("[", Self::array_type)?
+        } else {
+            self.range_or_name()?
+        };
+        Ok(Type { kind, span: self.since(start) })
+    }
+
+    fn array_type(&mut self) -> Parse<TypeKind> {
+        let element = self.ty()?;
+        self.expect_in(";", "[element; length]")?;
+        Ok(TypeKind::Array(Box::new(element), Box::new(self.expr()?)))
+    }
+
+    fn range_or_name(&mut self) -> Parse<TypeKind> {
+        let first = self.peek();
+        if !matches!(first.kind, Kind::Word | Kind::Literal) && !first.is_any(&["(", "[", "-"]) {
+            return Err(self.report(self.expectation("a type").help(TYPES)));
+        }
+        let low = self.arithmetic()?;
+        let inclusive = !self.is("..");
+        if self.is("...") {
+            self.misspelled("is not a range", "..=");
+        } else if !self.eat("..") && !self.eat("..=") {
+            return match low.kind {
+                ExprKind::Name(name) if name.text == "bool" => Ok(TypeKind::Bool),
+                ExprKind::Name(name) => Ok(TypeKind::Named(name)),
+                _ => Err(self.refuse(low.span, "expected a type, found an expression", TYPES)),
+            };
+        }
+        if self.peek().ends_group() || self.peek().is_any(&[";", ",", "=", "{"]) {
+            let help = "every range is finite, such as `0..N` or `0..=9`";
+            return Err(self.report(self.expectation("the end of the range").help(help)));
+        }
+        Ok(TypeKind::Range { low: Box::new(low), high: Box::new(self.arithmetic()?), inclusive })
+    }
+
+    /// `j in R if c`.
+    pub(super) fn binder(&mut self) -> Parse<Binder> {
+        let name = self.binding("a name to range over")?;
+        self.expect_in("in", &format!("{} in 0..N", name.text))?;
+        let domain = self.ty()?;
+        let filter = self.eat("if").then(|| self.expr()).transpose()?;
+        Ok(Binder { name, domain, filter })
+    }
+}
