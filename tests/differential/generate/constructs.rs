@@ -1,0 +1,41 @@
+//! The constructs of the language, so that a test can tell that the generator reaches them all.
+
+macro_rules! constructs {
+    ($($name:ident)*) => {
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+        pub enum Construct {
+            $($name,)*
+        }
+
+        impl Construct {
+            pub const ALL: &[Self] = &[$(Self::$name,)*];
+        }
+    };
+}
+
+constructs! {
+    // Items and types
+    Param Const Table Alias Enum NegativeRange NestedArray Horizon
+    Def DefWithArguments DefWithLazyArgument DefWithKnowledge DefWithTime AgentAsArgument
+    // The environment
+    StartValue FilledStart Init Fair FairForEach
+    Assign AssignArray RunTimeIndexWritten Any AnyWhere Let TypedLet LetAny LetAnyWhere
+    If ElseIf IfLet For ForWithFilter Choose Otherwise Does DoesPayload DoesAnyPayload
+    // Protocols
+    SingleAgent Family FamilyFromOne Observes ObservesElement ObservesWithFilter Reads
+    OwnVariable HiddenVariable OwnVariableWithoutStart ProtocolInit
+    NoProgram UnequalPrograms Repeat ForOverSteps ForOverStepsWithFilter LetBetweenSteps Loop
+    Emit EmitPayload NextValue NextArray NextAtRunTimeIndex NextAny NextAnyWhere
+    StepLet StepIf StepFor StepChoose StepOtherwise KnowledgeInPayload KnowledgeInNext
+    // Expressions
+    Not And Or Xor Implies Iff Comparison ArrayComparison EnumComparison IfExpression
+    Negate Add Subtract Multiply Divide Remainder NegativeDividend NegativeDivisor RunTimeDivisor
+    Min Max Time AgentVariable RunTimeIndexRead ArrayLiteral ArrayFill ArrayComprehension
+    Forall Exists Count Sum MinFold MaxFold FoldFilter EmptyDomain
+    // Knowledge and time
+    Knows Possible KnowsWhether KnowsValue BareKnowledge NestedKnowledge
+    Everyone Common Distributed FamilyGroup ListedGroup VaryingGroup GroupInProgram
+    Next NextTicks Always Eventually TimeUnderKnowledge KnowledgeUnderTime TimeInInteger
+    // What may fault
+    RiskyValue RiskyPayload RiskyIndex RiskyDivision RiskyAnyWhere RiskyExtreme RiskyInit
+}

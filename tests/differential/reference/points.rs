@@ -1,0 +1,269 @@
+//! The points of a system, one layer for each time, built as in section 4 of the paper.
+//!
+//! Prefixes of runs that end in the same state, and leave every agent in the same local state,
+//! have the same futures and the same knowledge. One point stands for all of them.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::ops::{Index, Range};
+
+use kbp_model::tree::View;
+
+use super::expression::{Context, Eval, all, caught, certain};
+use super::findings::Findings;
+use super::initial::initial_states;
+use super::labelling::Labelling;
+use super::model::{Agent, Model};
+use super::scope::Scope;
+use super::statement::{Action, Effect, run};
+use super::value::{Value, product};
+use super::{Cycle, Fault};
+
+/// Why there are no further points.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Obstacle {
+    Fault(Fault),
+    TooLarge,
+}
+
+impl Obstacle {
+    pub fn fault(time: usize, faults: Findings) -> Self {
+        Self::Fault(Fault { time, kinds: faults.kinds() })
+    }
+}
+
+/// Numbers things in the order in which they turn up.
+#[derive(Default)]
+pub struct Numbering<T> {
+    numbers: BTreeMap<T, usize>,
+    items: Vec<T>,
+}
+
+impl<T: Clone + Ord> Numbering<T> {
+    fn number(&mut self, item: T) -> usize {
+        *self.numbers.entry(item).or_insert_with_key(|item| {
+            self.items.push(item.clone());
+            self.items.len() - 1
+        })
+    }
+}
+
+impl<T> Index<usize> for Numbering<T> {
+    type Output = T;
+
+    fn index(&self, number: usize) -> &T {
+        &self.items[number]
+    }
+}
+
+pub struct Point {
+    /// In a system that never ends, the first of the times that this point stands for.
+    pub time: usize,
+    pub state: usize,
+    /// The number of each agent's local state.
+    pub local_states: Vec<usize>,
+    /// Each joint action, with a point that it can lead to.
+    pub moves: Vec<(usize, usize)>,
+    /// Which of the `fair` conditions hold.
+    pub fair: Vec<bool>,
+}
+
+/// Joint actions, each with a state that it can lead to.
+type Successors = BTreeSet<(usize, usize)>;
+
+#[derive(Default)]
+pub struct Points {
+    pub all: Vec<Point>,
+    pub layers: Vec<Range<usize>>,
+    pub cycle: Option<Cycle>,
+    pub states: Numbering<Vec<Value>>,
+    pub joint_actions: Numbering<Vec<Option<Action>>>,
+    pub max_points: usize,
+    /// What an agent retains of the past, and what it observes.
+    local_states: Numbering<(Option<usize>, Vec<Value>)>,
+    /// The results of the transition for a time, a state and a joint action.
+    transitions: BTreeMap<(usize, usize, usize), Vec<Vec<Value>>>,
+}
+
+impl Points {
+    /// The points of time 0.
+    pub fn initial(model: &Model, max_points: usize) -> Result<Self, Obstacle> {
+        let mut points = Self { max_points, ..Self::default() };
+        for state in initial_states(model, max_points)? {
+            let state = points.states.number(state);
+            let local_states = points.local_states_at(model, state, None);
+            points.all.push(Point { time: 0, state, local_states, moves: vec![], fair: vec![] });
+        }
+        points.layers.push(0..points.all.len());
+        Ok(points)
+    }
+
+    pub fn layer(&self, time: usize) -> Range<usize> {
+        let time = match self.cycle {
+            Some(Cycle { start, period }) if time >= start => start + (time - start) % period,
+            _ => time,
+        };
+        self.layers[time].clone()
+    }
+
+    /// Adds layers until there is one for `time`, or they repeat.
+    pub fn reach(&mut self, model: &Model, time: usize) -> Result<(), Obstacle> {
+        while self.cycle.is_none() && self.layers.len() <= time {
+            self.advance(model)?;
+        }
+        Ok(())
+    }
+
+    fn advance(&mut self, model: &Model) -> Result<(), Obstacle> {
+        let time = self.layers.len() - 1;
+        let successors = self.tick(model, time)?;
+        if model.end.is_none()
+            && let Some(start) = self.earlier_time_like(model, &successors, time + 1)
+        {
+            self.cycle = Some(Cycle { start, period: time + 1 - start });
+            let earlier: BTreeMap<_, _> =
+                self.layer(start).map(|p| (self.all[p].state, p)).collect();
+            for (point, successors) in self.layer(time).zip(successors) {
+                let moves = successors.into_iter().map(|(action, state)| (action, earlier[&state]));
+                self.all[point].moves = moves.collect();
+            }
+            return Ok(());
+        }
+
+        let first = self.all.len();
+        let mut layer = Numbering::default();
+        let mut moves = vec![Vec::new(); successors.len()];
+        for ((point, successors), moves) in self.layer(time).zip(successors).zip(&mut moves) {
+            for (action, state) in successors {
+                let local_states = self.local_states_at(model, state, Some(point));
+                moves.push((action, first + layer.number((state, local_states))));
+            }
+            if first + layer.items.len() > self.max_points {
+                return Err(Obstacle::TooLarge);
+            }
+        }
+        self.layer(time).zip(moves).for_each(|(point, moves)| self.all[point].moves = moves);
+        for (state, local_states) in layer.items {
+            self.all.push(Point {
+                time: time + 1,
+                state,
+                local_states,
+                moves: vec![],
+                fair: vec![],
+            });
+        }
+        self.layers.push(first..self.all.len());
+        Ok(())
+    }
+
+    /// A time with these states, at which each agent is where it will be at `time`.
+    fn earlier_time_like(
+        &self,
+        model: &Model,
+        reached: &[Successors],
+        time: usize,
+    ) -> Option<usize> {
+        let states: BTreeSet<_> = reached.iter().flatten().map(|&(_, state)| state).collect();
+        (0..time).find(|&earlier| {
+            model.agents.iter().all(|agent| agent.position(earlier) == agent.position(time))
+                && states == self.layer(earlier).map(|point| self.all[point].state).collect()
+        })
+    }
+
+    fn local_states_at(
+        &mut self,
+        model: &Model,
+        state: usize,
+        before: Option<usize>,
+    ) -> Vec<usize> {
+        let before = before.map(|point| &self.all[point]);
+        let local_state = |(number, agent): (usize, &Agent)| {
+            let past = match model.view {
+                View::Recall => before.map(|point| point.local_states[number]),
+                View::Clock => before.map(|point| point.time),
+                _ => None,
+            };
+            let observed = agent.observed.iter().map(|&slot| self.states[state][slot].clone());
+            self.local_states.number((past, observed.collect()))
+        };
+        model.agents.iter().enumerate().map(local_state).collect()
+    }
+
+    /// What can follow each point of the last layer.
+    fn tick(&mut self, model: &Model, time: usize) -> Result<Vec<Successors>, Obstacle> {
+        let choices = Labelling::of_one_time(model, self, time).at_every_node(|context| {
+            caught(all(model.agents.iter().map(|agent| choices(context, agent))))
+        })?;
+        let mut faults = Findings::NONE;
+        let mut reached = Vec::new();
+        for (point, choices) in self.layer(time).zip(choices) {
+            if model.end.is_none() {
+                faults |= self.note_fairness(model, point);
+            }
+            let mut successors = Successors::new();
+            match choices {
+                Err(more) => faults |= more,
+                Ok(choices) => {
+                    for choice in product(&choices) {
+                        faults |= self.follow(model, point, &choice, &mut successors);
+                    }
+                }
+            }
+            reached.push(successors);
+        }
+        if faults.is_faulty() { Err(Obstacle::fault(time, faults)) } else { Ok(reached) }
+    }
+
+    /// Runs the transition after one choice by each agent, and then their `next`s.
+    fn follow(
+        &mut self,
+        model: &Model,
+        point: usize,
+        choice: &[Effect],
+        successors: &mut Successors,
+    ) -> Findings {
+        let Point { time, state, .. } = self.all[point];
+        let action = self.joint_actions.number(choice.iter().map(|c| c.action.clone()).collect());
+        // Without an end there is no `time`, so all times share their transitions.
+        let key = (model.end.map_or(0, |_| time), state, action);
+        if !self.transitions.contains_key(&key) {
+            let actions = &self.joint_actions[action];
+            let context = Context { actions, ..Context::new(model, &self.states[state], time) };
+            let transition = &model.system.environment.transition;
+            match certain(caught(run(context, transition, &Scope::default()))) {
+                Ok(effects) => {
+                    self.transitions.insert(key, effects.into_iter().map(|e| e.state).collect());
+                }
+                Err(faults) => return faults,
+            }
+        }
+        for mut next in self.transitions[&key].iter().cloned() {
+            for (&slot, value) in choice.iter().flat_map(|effect| &effect.postponed) {
+                next[slot] = value.clone();
+            }
+            successors.insert((action, self.states.number(next)));
+        }
+        Findings::NONE
+    }
+
+    fn note_fairness(&mut self, model: &Model, point: usize) -> Findings {
+        let point = &mut self.all[point];
+        let context = Context::new(model, &self.states[point.state], point.time);
+        let mut findings = Vec::new();
+        for each in &model.system.environment.fair {
+            for scope in certain(model.statics().instances(&each.binders, &Scope::default())) {
+                findings.push(certain(context.findings(&each.expr, &scope)));
+            }
+        }
+        point.fair = findings.iter().map(|&found| found == Findings::TRUE).collect();
+        Findings::union(findings).faults()
+    }
+}
+
+/// What an agent may do at a point.
+fn choices<'a>(context: Context<'_, 'a>, agent: &Agent<'a>) -> Eval<'a, Vec<Effect>> {
+    let effects = match agent.step(context.time) {
+        Some((block, scope)) => run(context, block, scope)?,
+        None => run(context, &[], &agent.scope)?,
+    };
+    Ok(effects.into_iter().collect())
+}
