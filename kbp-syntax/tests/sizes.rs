@@ -79,7 +79,12 @@ fn damaged_models_never_cause_a_panic() {
             for _ in 0..=below(3) {
                 let odd = ["", "'", "\"", "#", "é", "∧", "r#", "_ ", "any ", "/*", "0x", "."];
                 let pool = if below(4) == 0 { &odd[..] } else { &pieces };
-                damaged[below(pieces.len())] = pool[below(pool.len())];
+                let (at, piece) = (below(pieces.len()), pool[below(pool.len())]);
+                // Unbalanced brackets never get past the lexer, so keep most of them.
+                let has_bracket = |text: &str| text.contains(['(', ')', '[', ']', '{', '}']);
+                if !has_bracket(piece) && !has_bracket(damaged[at]) || below(8) == 0 {
+                    damaged[at] = piece;
+                }
             }
             let text = damaged.concat();
             for error in diagnose(&text) {

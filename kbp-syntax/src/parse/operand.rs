@@ -90,7 +90,7 @@ impl Parser<'_> {
     }
 
     /// Whether this `for` starts a block of steps, after an entry that lacks its `;`.
-    fn is_at_for_block(&self) -> bool {
+    pub(super) fn is_at_for_block(&self) -> bool {
         let stop = self.siblings(self.at + 1).find(|next| next.is_any(&["{", ";", "if", "for"]));
         self.peek().starts_line && stop.is_some_and(|stop| stop.is("{"))
     }

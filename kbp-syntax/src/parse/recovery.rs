@@ -47,7 +47,9 @@ impl Parser<'_> {
         // After a list entry, `for` and `if` continue it.
         let in_list = self.tokens[failed_entry].is_any(&["observes", "reads", "fair", "for"]);
         let is_starter = STARTERS.split(' ').any(|word| next.is(word)) && !self.second().is("(");
-        is_starter || !in_list && next.is_any(&["if", "for"]) || self.is_at_assignment()
+        let is_block =
+            next.is_any(&["if", "for"]) && !in_list || next.is("for") && self.is_at_for_block();
+        is_starter || is_block || self.is_at_assignment()
     }
 
     /// Whether a place and an assignment operator come next.

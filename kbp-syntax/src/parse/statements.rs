@@ -224,7 +224,8 @@ impl Parser<'_> {
         while !self.peek().ends_group() {
             let start = self.peek().span;
             let arm = self.headed(Self::guard, |parser| parser.arm_body(site));
-            if arm.is_err() && !self.previous().is("}") {
+            let passed_body = self.previous().is("}") && self.previous().span > start;
+            if arm.is_err() && !passed_body {
                 return Err(Reported);
             }
             let _ = self.eat(",") || self.eat(";");
