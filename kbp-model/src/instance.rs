@@ -183,6 +183,17 @@ impl FaultKind {
         }
     }
 
+    /// Whether this value of its [`Self::subject`] is out of bounds.
+    pub fn rejects(self, value: i64) -> bool {
+        match self {
+            Self::Value(_, range) | Self::Payload(_, range) => !range.contains(value),
+            Self::Index(_, length) => {
+                usize::try_from(value).ok().is_none_or(|index| index >= length)
+            }
+            Self::Division | Self::NoValue | Self::EmptyFold => false,
+        }
+    }
+
     /// What went wrong, given the value of its [`Self::subject`], and how to mend it.
     pub fn describe(self, value: Option<i64>) -> (String, &'static str) {
         let value = value.map_or(String::new(), |value| format!(" {value}"));

@@ -12,7 +12,7 @@ mod parse;
 mod tokens;
 mod wording;
 
-pub use check::{check, check_formula};
+pub use check::{check, check_formula, instance};
 pub use lex::{SpanMap, from_macro, lex, lex_rust_file};
 pub use parse::{Parsed, parse, parse_formula};
 pub use tokens::Tokens;

@@ -169,12 +169,13 @@ impl Graph {
         let parts = || args.iter().map(|&arg| &self[arg]);
         let op = key.0.clone();
         let own_lookahead = if let Op::Next(ticks) = op { ticks } else { 0 };
+        let varies_with_time = op.is_temporal()
+            || op.is_knowledge()
+            || matches!(op, Op::Time | Op::Action(_) | Op::Payload(..));
         let node = Node {
             temporal: op.is_temporal() || !op.is_knowledge() && parts().any(|arg| arg.temporal),
             epistemic: op.is_knowledge() || parts().any(|arg| arg.epistemic),
-            timeless: !(op.is_temporal() || op.is_knowledge())
-                && !matches!(op, Op::Time | Op::Action(_) | Op::Payload(..))
-                && parts().all(|arg| arg.timeless),
+            timeless: !varies_with_time && parts().all(|arg| arg.timeless),
             chosen: matches!(op, Op::Chosen(_)) || parts().any(|arg| arg.chosen),
             lookahead: parts().map(|arg| arg.lookahead).max().unwrap_or(0) + own_lookahead,
             args: key.1.clone(),

@@ -7,7 +7,7 @@ use super::names::{Local, LocalKind, bindings};
 use super::{Context, Unroller};
 use crate::graph::{Graph, NodeId};
 use crate::instance::{Binding, Formula, Instance};
-use crate::layout::AgentId;
+use crate::layout::{AgentId, Sort};
 use crate::print::expression_text;
 use crate::source::Diagnostic;
 use crate::symbols::Symbol;
@@ -123,6 +123,20 @@ impl<'s> Examiner<'s> {
         Clause { cells: vec![node], expr, scope: Rc::default() }
     }
 
+    /// Whether a clause is one boolean.
+    pub fn is_formula(&self, clause: &Clause<'s>) -> bool {
+        clause.cells.len() == 1 && matches!(self.0.sort(clause.expr, &clause.scope), Sort::Bool)
+    }
+
+    /// Values for the scalars of a clause, as the language writes them.
+    pub fn show(&self, clause: &Clause<'s>, values: &[i64]) -> String {
+        let sort = self.0.sort(clause.expr, &clause.scope);
+        match &values.iter().map(|&value| sort.show(value)).collect::<Vec<_>>()[..] {
+            [one] => one.clone(),
+            all => format!("[{}]", all.join(", ")),
+        }
+    }
+
     /// The outermost operator of a clause, and its operands.
     pub fn shape(&mut self, graph: &mut Graph, clause: &Clause<'s>) -> Shape<'s> {
         self.on(graph, |unroller| {
@@ -141,6 +155,64 @@ impl<'s> Unroller<'s> {
             scope.locals.iter().for_each(|local| this.scope.push(local.clone()));
             work(this)
         })
+    }
+
+    /// How the scalars of an expression are read. Where that is not plain to see, as integers.
+    fn sort(&self, expr: &'s Expr, scope: &Rc<Surroundings<'s>>) -> Sort {
+        let variable = |name: &Name, is_own: bool| {
+            let mut all = self.layout.variables.iter();
+            let found = all.find(|it| it.name == name.text && it.owner.is_some() == is_own);
+            found.map_or(Sort::Int, |found| found.scalar.sort.clone())
+        };
+        let named = |name: &Name, args: &'s [Expr]| match self.symbols.get(name.text.as_str()) {
+            Some(&Symbol::Def(def)) => {
+                let def = &self.system.defs[def];
+                let arguments = def
+                    .params
+                    .iter()
+                    .zip(args)
+                    .map(|(param, arg)| (param.text.as_str(), arg, Rc::clone(scope)));
+                self.sort(
+                    &def.body,
+                    &Rc::new(Surroundings { locals: Vec::new(), arguments: arguments.collect() }),
+                )
+            }
+            Some(&Symbol::Const(at)) => self.sort(&self.system.consts[at].value, &Rc::default()),
+            Some(&Symbol::Enum(at)) => Sort::Enum(Arc::new(self.system.enums[at].clone())),
+            _ => variable(name, false),
+        };
+        match &expr.kind {
+            ExprKind::Name(name) => {
+                let argument = scope.arguments.iter().find(|argument| argument.0 == name.text);
+                match (
+                    argument,
+                    bindings(&scope.locals).into_iter().rfind(|it| it.name == name.text),
+                ) {
+                    (Some((_, argument, outer)), _) => self.sort(argument, outer),
+                    (None, Some(binding)) => binding.sort,
+                    (None, None) => named(name, &[]),
+                }
+            }
+            ExprKind::Variant(of, _) => named(of, &[]),
+            ExprKind::Call(name, args) => named(name, args),
+            ExprKind::Field(_, name) => variable(name, true),
+            ExprKind::Index(inner, _) | ExprKind::Fill(inner, _) | ExprKind::If(_, inner) => {
+                self.sort(inner, scope)
+            }
+            ExprKind::List(items) => items.first().map_or(Sort::Int, |item| self.sort(item, scope)),
+            ExprKind::Comprehension(each) => self.sort(&each.expr, scope),
+            ExprKind::Chain(_, rest)
+                if rest.iter().any(|link| link.0.precedence() > Operator::Xor.precedence()) =>
+            {
+                Sort::Int
+            }
+            ExprKind::Int(_)
+            | ExprKind::Time
+            | ExprKind::Negate(_)
+            | ExprKind::Extreme(..)
+            | ExprKind::Fold(Fold::Count | Fold::Sum | Fold::Extreme(_), ..) => Sort::Int,
+            _ => Sort::Bool,
+        }
     }
 
     fn clause(&mut self, expr: &'s Expr, scope: &Rc<Surroundings<'s>>) -> Option<Clause<'s>> {

@@ -33,6 +33,7 @@ impl<'a> Checker<'a> {
             self.errors.clear();
         }
         for (at, is_well_founded) in sort(&nodes, &mut self.errors) {
+            self.is_well_founded &= is_well_founded;
             let symbol = all[at].1;
             let errors = self.errors.len();
             let ty = self.declaration(symbol);

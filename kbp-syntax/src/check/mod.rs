@@ -11,6 +11,10 @@ mod statements;
 mod ty;
 mod unknown;
 
+use std::sync::Arc;
+
+use kbp_model::instance::{Instance, Settings};
+use kbp_model::instantiate::instantiate;
 use kbp_model::source::{Diagnostic, Span};
 use kbp_model::symbols::{self, Symbol};
 use kbp_model::tree::{Expr, System};
@@ -23,10 +27,30 @@ use ty::{AgentSets, Ty};
 
 /// Every mistake of names and types in a system, in the order of the text.
 pub fn check(system: &System) -> Vec<Diagnostic> {
-    let mut checker = Checker::new(system);
-    checker.duplicates();
-    checker.parts();
-    checker.finish()
+    Checker::whole(system).finish()
+}
+
+/// Checks and instantiates a system.
+///
+/// # Errors
+///
+/// All its independent mistakes under these settings, in the order of the text.
+pub fn instance(system: &Arc<System>, settings: &Settings) -> Result<Instance, Vec<Diagnostic>> {
+    let checker = Checker::whole(system);
+    let can_unroll = checker.is_well_founded;
+    let mut errors = checker.finish();
+    match can_unroll.then(|| instantiate(system, settings)) {
+        Some(Ok(instance)) if errors.is_empty() => return Ok(instance),
+        Some(Err(mut more)) => {
+            // What is ill-typed may well break other rules too, which would only distract.
+            let overlap = |a: Span, b: Span| a.contains(b) || b.contains(a);
+            more.retain(|error| !errors.iter().any(|first| overlap(first.span, error.span)));
+            errors.extend(more);
+            errors.sort_by_key(|error| error.span);
+        }
+        _ => {}
+    }
+    Err(errors)
 }
 
 /// The same for a formula that stands where a spec of `system` would.
@@ -51,6 +75,8 @@ struct Checker<'a> {
     /// While the order of declarations is sought: the top-level names met, and where.
     mentions: Option<Vec<(Symbol, Span)>>,
     errors: Vec<Diagnostic>,
+    /// Whether no declaration rests on itself, or on an overlong chain of others.
+    is_well_founded: bool,
 }
 
 impl<'a> Checker<'a> {
@@ -70,8 +96,16 @@ impl<'a> Checker<'a> {
             expansions: Expansions::default(),
             mentions: None,
             errors: Vec::new(),
+            is_well_founded: true,
         };
         checker.declarations();
+        checker
+    }
+
+    fn whole(system: &'a System) -> Self {
+        let mut checker = Self::new(system);
+        checker.duplicates();
+        checker.parts();
         checker
     }
 

@@ -1,0 +1,189 @@
+//! One agent, run alone.
+
+use std::fmt;
+use std::marker::PhantomData;
+use std::sync::Arc;
+
+use kbp_model::layout::AgentId;
+
+use super::codec::{ActionReader, InputReader, StateReader};
+use super::pins::{Values, listed, spread};
+use super::session::Session;
+use super::{Error, Protocol, System};
+use crate::simulate::Lone;
+
+/// One agent on its own: observations in, actions out. It sees nothing else, and can be sent to
+/// another thread.
+pub struct Agent<P> {
+    session: Arc<Session>,
+    id: AgentId,
+    lone: Lone,
+    protocol: PhantomData<fn() -> P>,
+}
+
+impl<P: Protocol> Agent<P> {
+    pub(super) fn new(session: &Arc<Session>, id: AgentId) -> Self {
+        Self {
+            session: Arc::clone(session),
+            id,
+            lone: Lone::new(&session.instance, id),
+            protocol: PhantomData,
+        }
+    }
+
+    /// Uses this seed, in place of 0, for the agent's free choices. It then chooses as it does in a
+    /// simulation with the same seed and no steering.
+    #[must_use]
+    pub fn seed(mut self, seed: u64) -> Self {
+        self.lone.seed(seed);
+        self
+    }
+
+    /// Starts with these values of its own variables. Without this, those that have no start value
+    /// are drawn at the first observation.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Argument`] for a value outside its type, or if the agent has already acted.
+    pub fn starting_with(mut self, variables: &P) -> Result<Self, Error> {
+        let layout = &self.session.instance.layout;
+        let declared = &layout.variables[layout.agents[self.id].variables.clone()];
+        let (given, mut values) = (variables.__write(), Values::new());
+        if self.time() > 0 || given.len() != declared.len() {
+            return Err(Error::argument(format!(
+                "`{}` takes its own variables, before it first acts",
+                self.name()
+            )));
+        }
+        for (variable, value) in declared.iter().zip(given) {
+            spread(
+                layout,
+                &layout.variable_name(variable),
+                &variable.dims,
+                variable.slots.start,
+                &value,
+                &mut values,
+            )?;
+        }
+        self.lone.assume(values);
+        Ok(self)
+    }
+
+    /// Such as `Robot` or `Child[2]`.
+    #[must_use]
+    pub fn name(&self) -> &str {
+        &self.session.instance.layout.agents[self.id].name
+    }
+
+    /// How many observations it has acted on.
+    #[must_use]
+    pub fn time(&self) -> usize {
+        self.lone.machine.time
+    }
+
+    /// Its own variables now.
+    #[must_use]
+    pub fn variables(&self) -> P {
+        P::__read(
+            &StateReader { layout: &self.session.instance.layout, cells: &self.lone.machine.state },
+            self.id,
+        )
+    }
+
+    /// What this agent observes and reads of a state.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Argument`] if the state does not suit the params.
+    pub fn observe(&self, state: &<P::System as System>::State) -> Result<P::Observation, Error> {
+        let layout = &self.session.instance.layout;
+        let mut cells = vec![0; layout.slots.len()];
+        P::System::__environment(state)
+            .resolve(layout)?
+            .into_iter()
+            .for_each(|(slot, value)| cells[slot] = value);
+        Ok(P::__observation(&InputReader {
+            state: StateReader { layout, cells: &cells },
+            agent: self.id,
+        }))
+    }
+
+    /// Takes one step. Past the end of the system, it does nothing.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Impossible`] if no run gives it this observation now, or under recall after the
+    /// earlier ones. [`Error::Argument`] if the observation has a wrong shape, or a value outside
+    /// its type. The agent is then as it was.
+    pub fn act(&mut self, observation: &P::Observation) -> Result<Option<P::Action>, Error> {
+        let values = self.values(observation)?;
+        let layout = &self.session.instance.layout;
+        if !self.lone.act(&*self.session, &values)? {
+            let (name, time) = (self.name(), self.time());
+            let after = if self.lone.recalls() && time > 0 {
+                ", after what it has seen before"
+            } else {
+                ""
+            };
+            let seen = listed(layout, values.into_iter().chain(self.lone.own_values()));
+            return Err(Error::Impossible {
+                message: format!("on no run does `{name}` see {seen} at time {time}{after}"),
+            });
+        }
+        Ok(P::__action(&ActionReader::new(layout, &self.lone.machine.actions), self.id))
+    }
+
+    fn values(&self, observation: &P::Observation) -> Result<Values, Error> {
+        let layout = &self.session.instance.layout;
+        let (agent, given, mut values) =
+            (&layout.agents[self.id], P::__inputs(observation), Values::new());
+        if given.len() != agent.inputs.len() {
+            return Err(Error::argument(format!("this is no observation of `{}`", agent.name)));
+        }
+        for (input, value) in agent.inputs.iter().zip(given) {
+            spread(
+                layout,
+                &layout.variables[input.variable].name,
+                &input.dims,
+                input.slots.start,
+                &value,
+                &mut values,
+            )?;
+            if let Some(slot) =
+                input.slots.clone().find(|&slot| agent.may_use(slot) != values.contains_key(&slot))
+            {
+                let (sees, remedy) = if agent.may_use(slot) {
+                    ("sees", "its value")
+                } else {
+                    ("does not see", "`None` there")
+                };
+                return Err(Error::argument(format!(
+                    "`{}` {sees} `{}`; give {remedy}",
+                    agent.name,
+                    layout.slot_name(slot)
+                )));
+            }
+        }
+        Ok(values)
+    }
+}
+
+impl<P> Clone for Agent<P> {
+    fn clone(&self) -> Self {
+        Self {
+            session: Arc::clone(&self.session),
+            id: self.id,
+            lone: self.lone.clone(),
+            protocol: PhantomData,
+        }
+    }
+}
+
+impl<P: Protocol> fmt::Debug for Agent<P> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Agent")
+            .field("name", &self.name())
+            .field("time", &self.time())
+            .finish_non_exhaustive()
+    }
+}

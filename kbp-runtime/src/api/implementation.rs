@@ -1,0 +1,278 @@
+//! What synthesis hands back.
+
+use std::fmt;
+use std::marker::PhantomData;
+use std::sync::Arc;
+
+use kbp_model::tree::View;
+use num_bigint::BigUint;
+
+use super::session::Session;
+use super::{Error, Explanation, Run, Simulator, System, Verdict};
+use crate::limits::Stage;
+use crate::worlds::{Answer, Cycle};
+use crate::{check, explain, program};
+
+/// The one system of runs in which every knowledge test has the value that it should.
+///
+/// Clones are cheap and share their BDDs. Calls from several threads take turns. Every method
+/// that gives a `Result` can stop with [`Error::Limit`], and the implementation stays usable.
+pub struct Implementation<S> {
+    pub(super) session: Arc<Session>,
+    system: PhantomData<fn() -> S>,
+}
+
+impl<S: System> Implementation<S> {
+    pub(super) fn new(session: Session) -> Self {
+        Self { session: Arc::new(session), system: PhantomData }
+    }
+
+    /// The system's name.
+    #[must_use]
+    pub fn name(&self) -> &str {
+        &self.session.instance.system.name.text
+    }
+
+    /// The view that it was synthesized under.
+    #[must_use]
+    pub fn view(&self) -> View {
+        self.session.instance.view
+    }
+
+    /// The length of the longest program. For a system that never ends, the start of its
+    /// [`cycle`](Self::cycle) plus the period.
+    #[must_use]
+    pub fn steps(&self) -> usize {
+        self.session.steps()
+    }
+
+    /// For a system that never ends, where it starts to repeat.
+    #[must_use]
+    pub fn cycle(&self) -> Option<Cycle> {
+        self.session.cycle
+    }
+
+    /// For each time from 0 to [`steps`](Self::steps), how many distinct values the variables take.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Limit`].
+    pub fn state_counts(&self) -> Result<Vec<Count>, Error> {
+        let steps = self.steps();
+        self.session.work(Stage::Counting, |worlds| {
+            (0..=steps).map(|time| worlds.count_states(worlds.layer_at(time)).map(Count)).collect()
+        })
+    }
+
+    /// The standard programs: the system again, with each knowledge test in a protocol replaced
+    /// by a condition on what the agent observes.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Limit`].
+    pub fn program(&self) -> Result<Program, Error> {
+        self.session.work(Stage::Printing, program::standard).map(Program)
+    }
+
+    /// The names of the specs, as declared.
+    pub fn specs(&self) -> impl Iterator<Item = &str> {
+        self.session.instance.system.specs.iter().map(|spec| spec.name.text.as_str())
+    }
+
+    /// Decides every spec.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Fault`] if a run reaches one in a spec, and [`Error::NoFairRun`].
+    pub fn check(&self) -> Result<Vec<Verdict<S>>, Error> {
+        self.decide((0..self.specs().count()).collect())
+    }
+
+    /// Decides the spec of this name.
+    ///
+    /// # Errors
+    ///
+    /// As for [`check`](Self::check), and [`Error::Argument`] if there is no such spec.
+    pub fn check_spec(&self, name: &str) -> Result<Verdict<S>, Error> {
+        let Some(position) = self.specs().position(|spec| spec == name) else {
+            let names: Vec<_> = self.specs().map(|spec| format!("`{spec}`")).collect();
+            let names = if names.is_empty() { "none".into() } else { names.join(", ") };
+            return Err(Error::argument(format!(
+                "system `{}` has no spec `{name}`; it has {names}",
+                self.name()
+            )));
+        };
+        Ok(self.decide(vec![position])?.swap_remove(0))
+    }
+
+    fn decide(&self, positions: Vec<usize>) -> Result<Vec<Verdict<S>>, Error> {
+        let instance = &self.session.instance;
+        let specs = &instance.system.specs;
+        let decisions = self.session.work(Stage::Checking, |worlds| {
+            check::prepare(worlds)?;
+            positions
+                .iter()
+                .map(|&at| check::decide(worlds, &specs[at].formula, Some(&instance.specs[at])))
+                .collect::<Answer<Vec<_>>>()
+        })?;
+        Ok(positions
+            .into_iter()
+            .zip(decisions)
+            .map(|(at, decision)| Verdict::new(instance, &specs[at].name.text, decision))
+            .collect())
+    }
+
+    /// Decides a formula as if it were a spec.
+    ///
+    /// # Errors
+    ///
+    /// As for [`check`](Self::check), and [`Error::Invalid`] for a mistake in the formula.
+    pub fn check_formula(&self, formula: &str) -> Result<Verdict<S>, Error> {
+        let decision = self
+            .session
+            .work_on(Stage::Checking, formula, |worlds, expr| check::decide(worlds, expr, None))?;
+        Ok(Verdict::new(&self.session.instance, formula.trim(), decision))
+    }
+
+    /// For a test: checks that every spec holds.
+    ///
+    /// # Panics
+    ///
+    /// With the counterexamples, if a spec fails; and with the error, if there is no answer.
+    #[track_caller]
+    pub fn assert_specs(&self) {
+        let failures: Vec<_> = match self.check() {
+            Ok(verdicts) => verdicts
+                .iter()
+                .filter(|verdict| !verdict.holds())
+                .map(ToString::to_string)
+                .collect(),
+            Err(error) => vec![error.to_string()],
+        };
+        assert!(failures.is_empty(), "{}", failures.join("\n\n"));
+    }
+
+    /// A shortest run to a state from which no fair run goes on, if there is one. Specs say nothing
+    /// about such runs.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::NoFairRun`] if that is so of every state.
+    pub fn unfair_run(&self) -> Result<Option<Run<S>>, Error> {
+        let trace = self.session.work(Stage::Checking, check::unfair_run)?;
+        Ok(trace.map(|trace| Run::new(&self.session.instance, trace)))
+    }
+
+    /// Sets up a run.
+    pub fn simulator(&self) -> Simulator<S> {
+        Simulator::new(&self.session)
+    }
+
+    /// Whether a formula holds at a time of a run.
+    ///
+    /// # Errors
+    ///
+    /// As for [`explain`](Self::explain).
+    pub fn holds(&self, run: &Run<S>, time: usize, formula: &str) -> Result<bool, Error> {
+        let trace = run.within(&self.session.instance)?;
+        self.session.work_on(Stage::Checking, formula, |worlds, expr| {
+            explain::holds(worlds, trace, time, expr)
+        })
+    }
+
+    /// Whether a formula holds at a time of a run, and why. Where an agent lacks knowledge, the
+    /// answer has the run that it cannot rule out.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Invalid`] for a mistake in the formula. [`Error::Argument`] if the run is of another
+    /// model, does not reach that time, or stops too early to settle the formula.
+    pub fn explain(
+        &self,
+        run: &Run<S>,
+        time: usize,
+        formula: &str,
+    ) -> Result<Explanation<S>, Error> {
+        let trace = run.within(&self.session.instance)?;
+        let account = self.session.work_on(Stage::Checking, formula, |worlds, expr| {
+            explain::explain(worlds, trace, time, expr)
+        })?;
+        Ok(Explanation::new(&self.session.instance, account))
+    }
+
+    /// The possible worlds at a time, with who cannot tell which apart, as Graphviz DOT.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::TooManyWorlds`], and [`Error::Argument`] for a time past the end.
+    pub fn graph(&self, time: usize) -> Result<String, Error> {
+        let picture =
+            self.session.work(Stage::Counting, |worlds| explain::picture(worlds, time))?;
+        picture.ok_or(Error::TooManyWorlds { most: explain::MOST_WORLDS })
+    }
+}
+
+impl<S> Clone for Implementation<S> {
+    fn clone(&self) -> Self {
+        Self { session: Arc::clone(&self.session), system: PhantomData }
+    }
+}
+
+impl<S> fmt::Debug for Implementation<S> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let instance = &self.session.instance;
+        f.debug_struct("Implementation")
+            .field("name", &instance.system.name.text)
+            .field("view", &instance.view)
+            .field("steps", &self.session.steps())
+            .finish_non_exhaustive()
+    }
+}
+
+/// An exact number of states, of any size. It prints in decimal.
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Count(BigUint);
+
+impl Count {
+    /// The number, if it fits.
+    #[must_use]
+    pub fn to_u128(&self) -> Option<u128> {
+        (&self.0).try_into().ok()
+    }
+}
+
+impl PartialEq<u128> for Count {
+    fn eq(&self, other: &u128) -> bool {
+        self.to_u128() == Some(*other)
+    }
+}
+
+impl fmt::Display for Count {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.fmt(f)
+    }
+}
+
+impl fmt::Debug for Count {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}
+
+/// A system whose protocols test no knowledge. It prints as text that is itself a valid system.
+#[derive(Clone, Debug)]
+pub struct Program(program::Standard);
+
+impl Program {
+    /// Just the protocol of this name.
+    #[must_use]
+    pub fn protocol(&self, name: &str) -> Option<String> {
+        self.0.protocol(name)
+    }
+}
+
+impl fmt::Display for Program {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.0.text.trim_end())
+    }
+}

@@ -1,0 +1,203 @@
+//! A system with its settings, before synthesis.
+
+use std::fmt;
+use std::marker::PhantomData;
+use std::sync::Arc;
+use std::time::Duration;
+
+use kbp_model::instance::{Instance, Settings};
+use kbp_model::limits::with_deep_stack;
+use kbp_model::source::{self, Origin, Source};
+use kbp_model::tree::{self, View};
+use kbp_syntax::Parsed;
+
+use super::diagnostic::Sources;
+use super::session::Session;
+use super::{Error, Implementation, System};
+use crate::engine::Engine;
+use crate::limits::{Cancel, Limits, Progress, Stage};
+use crate::worlds::synthesize;
+
+/// A system with its params and settings, ready for [`synthesize`](Self::synthesize).
+///
+/// The limits hold for synthesis, and afresh for each later call on the [`Implementation`].
+#[must_use = "a model does nothing until it is synthesized"]
+pub struct Model<S> {
+    source: Arc<Source>,
+    /// Which of the source's systems it is; needed only if there are several.
+    name: Option<String>,
+    pub(super) settings: Settings,
+    engine: Engine,
+    limits: Limits,
+    system: PhantomData<fn() -> S>,
+}
+
+impl<S: System> Model<S> {
+    pub(super) fn new(source: Source, name: Option<&str>) -> Self {
+        let (settings, engine, limits) = Default::default();
+        Self {
+            source: Arc::new(source),
+            name: name.map(Into::into),
+            settings,
+            engine,
+            limits,
+            system: PhantomData,
+        }
+    }
+
+    pub(super) fn embedded(source: Source, name: &str, params: Vec<(String, i64)>) -> Self {
+        Self {
+            settings: Settings { params, ..Settings::default() },
+            ..Self::new(source, Some(name))
+        }
+    }
+
+    pub(super) fn named(self, name: &str) -> Self {
+        Self { name: Some(name.into()), ..self }
+    }
+
+    /// Uses this view in place of the declared one.
+    pub fn view(mut self, view: View) -> Self {
+        self.settings.view = Some(view);
+        self
+    }
+
+    /// Sets a horizon: cuts every program, looping or not, to this many ticks.
+    pub fn steps(mut self, ticks: usize) -> Self {
+        self.settings.horizon = Some(ticks);
+        self
+    }
+
+    /// Uses this BDD library.
+    pub fn engine(mut self, engine: Engine) -> Self {
+        self.engine = engine;
+        self
+    }
+
+    /// Stops a call that takes longer than this, with [`Limit::Time`](crate::Limit::Time).
+    pub fn timeout(mut self, timeout: Duration) -> Self {
+        self.limits.timeout = Some(timeout);
+        self
+    }
+
+    /// Stops work whose BDDs need more than this many mebibytes, with
+    /// [`Limit::Memory`](crate::Limit::Memory). The default is three quarters of what is free.
+    pub fn max_memory_mib(mut self, mebibytes: usize) -> Self {
+        self.limits.memory = Some(mebibytes.saturating_mul(1 << 20));
+        self
+    }
+
+    /// Stops the work once another thread calls [`Cancel::cancel`].
+    pub fn cancel_on(mut self, cancel: &Cancel) -> Self {
+        self.limits.cancel = Some(cancel.clone());
+        self
+    }
+
+    /// Calls `report` at the start of each stage and after each synthesized tick, on the thread
+    /// that does the work. It must not call the implementation.
+    pub fn on_progress(mut self, report: impl Fn(Progress) + Send + Sync + 'static) -> Self {
+        self.limits.on_progress = Some(Arc::new(report));
+        self
+    }
+
+    /// Finds the one implementation of the system's knowledge-based programs.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Invalid`] for a mistake that shows under these settings, [`Error::Fault`] if a run
+    /// reaches one, [`Error::NoInitialState`], and [`Error::Limit`].
+    pub fn synthesize(&self) -> Result<S, Error> {
+        let Self { source, name, settings, engine, limits, .. } = self;
+        let sources = Sources::of(source);
+        let session = with_deep_stack(|| {
+            let watch = limits.watch();
+            let instance = Arc::new(load(&sources, name.as_deref(), settings)?);
+            let mut progress = Progress { stage: Stage::Synthesis, ticks: 0, end: instance.end };
+            limits.report(progress);
+            match synthesize(&instance, *engine, limits, &watch, &mut progress.ticks) {
+                Ok(worlds) => Ok(Session::new(source, limits.clone(), worlds)),
+                Err(stop) => Err(Error::stopped(stop, &sources, &instance, progress)),
+            }
+        })?;
+        Ok(S::__wrap(Implementation::new(session)))
+    }
+}
+
+fn load(sources: &Sources, name: Option<&str>, settings: &Settings) -> Result<Instance, Error> {
+    let invalid = |found| Error::invalid(sources, found);
+    let system = Arc::new(choose(parse(&sources.system).map_err(invalid)?, name, sources)?);
+    kbp_syntax::instance(&system, settings).map_err(invalid)
+}
+
+fn parse(source: &Source) -> Result<Vec<Parsed>, Vec<source::Diagnostic>> {
+    let in_rust = || kbp_syntax::lex_rust_file(source);
+    let tokens = match source.text.contains("kbp") {
+        true => in_rust().or_else(|_| kbp_syntax::lex(source, Origin::System)),
+        false => kbp_syntax::lex(source, Origin::System),
+    };
+    Ok(kbp_syntax::parse(&tokens?))
+}
+
+fn choose(
+    mut all: Vec<Parsed>,
+    wanted: Option<&str>,
+    sources: &Sources,
+) -> Result<tree::System, Error> {
+    let names: Vec<_> =
+        all.iter().filter_map(|parsed| Some(format!("`{}`", parsed.name.as_ref()?.text))).collect();
+    // Text that is no system at all is a mistake, whichever is wanted.
+    all.retain(|parsed| {
+        parsed.name.as_ref().zip(wanted).is_none_or(|(name, wanted)| name.text == wanted)
+    });
+    let (mut systems, mut mistakes) = (Vec::new(), Vec::new());
+    for parsed in all {
+        match parsed.system {
+            Ok(system) => systems.push(system),
+            Err(found) => mistakes.extend(found),
+        }
+    }
+    if let [first, second, ..] = &systems[..]
+        && systems.iter().all(|system| system.name.text == first.name.text)
+    {
+        let again = source::Diagnostic::new(
+            second.name.span,
+            format!("two systems are called `{}`", first.name.text),
+        );
+        mistakes.push(again.related(first.name.span, "the first").help("rename one"));
+    }
+    let (file, names) = (&sources.system.name, names.join(", "));
+    match (systems.pop(), wanted) {
+        _ if !mistakes.is_empty() => Err(Error::invalid(sources, mistakes)),
+        (Some(system), _) if systems.is_empty() => Ok(system),
+        (_, Some(wanted)) => {
+            Err(Error::argument(format!("{file} has no system `{wanted}`; it has {names}")))
+        }
+        _ => Err(Error::argument(format!(
+            "{file} has several systems, {names}; choose one with `--system NAME` or `.system(name)`"
+        ))),
+    }
+}
+
+impl<S> Clone for Model<S> {
+    fn clone(&self) -> Self {
+        let Self { source, name, settings, engine, limits, system } = self;
+        Self {
+            source: Arc::clone(source),
+            name: name.clone(),
+            settings: settings.clone(),
+            engine: *engine,
+            limits: limits.clone(),
+            system: *system,
+        }
+    }
+}
+
+impl<S> fmt::Debug for Model<S> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Model")
+            .field("file", &self.source.name)
+            .field("name", &self.name)
+            .field("settings", &self.settings)
+            .finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,325 @@
+//! Systems that are read at run time, such as from a `.kbp` file. This module mirrors one that
+//! `kbp!` generates, with names in place of fields.
+
+use std::fmt;
+use std::sync::Arc;
+
+use kbp_model::layout::{Layout, Sort, Variable};
+use kbp_model::source::Source;
+
+use super::codec::{ActionReader, InputReader, Pins, Raw, StateReader};
+use super::{Agent, Error, Implementation, Model};
+
+/// The model of a system given as text: a `.kbp` file, or a Rust file with `kbp!` blocks. Messages
+/// call the text `file_name`. Mistakes in it come back from [`Model::synthesize`].
+pub fn model(file_name: &str, text: &str) -> Model<System> {
+    Model::new(Source::new(file_name, text.strip_prefix('\u{feff}').unwrap_or(text)), None)
+}
+
+impl Model<System> {
+    /// Chooses among several systems in the text.
+    pub fn system(self, name: &str) -> Self {
+        self.named(name)
+    }
+
+    /// Gives a param another value.
+    pub fn param(mut self, name: &str, value: i64) -> Self {
+        self.settings.params.push((name.into(), value));
+        self
+    }
+}
+
+/// A synthesized system that was read at run time.
+#[derive(Clone, Debug)]
+pub struct System(Implementation<Self>);
+
+impl System {
+    /// The names of the agents, such as `Child[0]`.
+    pub fn agents(&self) -> impl Iterator<Item = &str> {
+        self.0.session.instance.layout.agents.iter().map(|agent| agent.name.as_str())
+    }
+
+    /// The agent of this name, to run alone.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Argument`] if there is none.
+    pub fn agent(&self, name: &str) -> Result<Agent<Variables>, Error> {
+        let id = self.agents().position(|agent| agent == name).ok_or_else(|| {
+            let example = self
+                .agents()
+                .next()
+                .map_or("it has none".into(), |agent| format!("write one like `{agent}`"));
+            Error::argument(format!("the system has no agent `{name}`; {example}"))
+        })?;
+        Ok(Agent::new(&self.0.session, id))
+    }
+}
+
+impl std::ops::Deref for System {
+    type Target = Implementation<Self>;
+
+    fn deref(&self) -> &Self::Target {
+        &self.0
+    }
+}
+
+/// The value of a variable or of a payload. It prints as the language writes it.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Value {
+    /// A boolean.
+    Bool(bool),
+    /// An integer.
+    Int(i64),
+    /// A value of an enum, such as `Vote::Yes`.
+    Variant(String),
+    /// An array.
+    Array(Vec<Value>),
+    /// In an observation, an element that the agent does not see.
+    Unseen,
+}
+
+impl Value {
+    fn scalar(sort: &Sort, value: i64) -> Self {
+        match sort {
+            Sort::Bool => Self::Bool(value != 0),
+            Sort::Int => Self::Int(value),
+            Sort::Enum(_) => Self::Variant(sort.show(value)),
+        }
+    }
+
+    fn read(
+        sort: &Sort,
+        dims: &[usize],
+        first: usize,
+        cell: &dyn Fn(usize) -> Option<i64>,
+    ) -> Self {
+        let Some((&length, inner)) = dims.split_first() else {
+            return cell(first).map_or(Self::Unseen, |value| Self::scalar(sort, value));
+        };
+        let stride: usize = inner.iter().product();
+        Self::Array(
+            (0..length).map(|at| Self::read(sort, inner, first + at * stride, cell)).collect(),
+        )
+    }
+
+    pub(crate) fn of(variable: &Variable, cells: &[i64]) -> Self {
+        Self::read(&variable.scalar.sort, &variable.dims, variable.slots.start, &|slot| {
+            Some(cells[slot])
+        })
+    }
+
+    fn raw(&self) -> Raw {
+        match self {
+            Self::Array(elements) => Raw::Array(elements.iter().map(Self::raw).collect()),
+            Self::Unseen => Raw::Unseen,
+            scalar => Raw::Text(scalar.to_string()),
+        }
+    }
+}
+
+impl From<bool> for Value {
+    fn from(value: bool) -> Self {
+        Self::Bool(value)
+    }
+}
+
+impl From<i64> for Value {
+    fn from(value: i64) -> Self {
+        Self::Int(value)
+    }
+}
+
+impl<T: Into<Value>, const N: usize> From<[T; N]> for Value {
+    fn from(elements: [T; N]) -> Self {
+        Self::Array(elements.into_iter().map(Into::into).collect())
+    }
+}
+
+impl fmt::Display for Value {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Bool(value) => write!(f, "{value}"),
+            Self::Int(value) => write!(f, "{value}"),
+            Self::Variant(name) => f.write_str(name),
+            Self::Array(elements) => write!(f, "[{}]", commas(elements)),
+            Self::Unseen => f.write_str("_"),
+        }
+    }
+}
+
+fn commas(values: &[Value]) -> String {
+    values.iter().map(ToString::to_string).collect::<Vec<_>>().join(", ")
+}
+
+/// Some variables by name, as declared: a state, an observation, or one agent's own.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Variables(Vec<(String, Value)>);
+
+impl Variables {
+    /// Each variable with its value. In a state, an agent's are named like `Node[1].presumed`.
+    pub fn iter(&self) -> impl Iterator<Item = (&str, &Value)> {
+        self.0.iter().map(|(name, value)| (name.as_str(), value))
+    }
+
+    /// The value of the variable of this name.
+    #[must_use]
+    pub fn get(&self, name: &str) -> Option<&Value> {
+        self.iter().find(|entry| entry.0 == name).map(|entry| entry.1)
+    }
+
+    /// The same, to change it.
+    pub fn get_mut(&mut self, name: &str) -> Option<&mut Value> {
+        self.0.iter_mut().find(|entry| entry.0 == name).map(|entry| &mut entry.1)
+    }
+
+    fn raw(&self) -> Vec<Raw> {
+        self.iter().map(|entry| entry.1.raw()).collect()
+    }
+}
+
+/// An action with its payload. It prints like `Send(3)`.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub struct Action {
+    /// The action's name.
+    pub name: String,
+    /// Its payload.
+    pub payload: Vec<Value>,
+}
+
+impl fmt::Display for Action {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.name)?;
+        if self.payload.is_empty() { Ok(()) } else { write!(f, "({})", commas(&self.payload)) }
+    }
+}
+
+/// What every agent does in one tick.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Actions(Vec<(String, Action)>);
+
+impl Actions {
+    /// Each agent that acts, with its action.
+    pub fn iter(&self) -> impl Iterator<Item = (&str, &Action)> {
+        self.0.iter().map(|(agent, action)| (agent.as_str(), action))
+    }
+
+    /// The action of the agent of this name, if it takes one.
+    #[must_use]
+    pub fn get(&self, agent: &str) -> Option<&Action> {
+        self.iter().find(|entry| entry.0 == agent).map(|entry| entry.1)
+    }
+}
+
+/// Values for some variables, with the rest left to chance.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Partial(Pins);
+
+impl Partial {
+    /// One that pins nothing.
+    #[must_use]
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Pins a place, such as `muddy`, `seen[1][0]` or `Node[2].presumed`.
+    #[must_use]
+    pub fn set(self, place: &str, value: impl Into<Value>) -> Self {
+        Self(self.0.named(place, value.into().raw()))
+    }
+}
+
+fn whole(
+    layout: &Arc<Layout>,
+    variables: &[Variable],
+    cells: &[i64],
+    name: impl Fn(&Layout, &Variable) -> String,
+) -> Variables {
+    Variables(
+        variables
+            .iter()
+            .map(|variable| (name(layout, variable), Value::of(variable, cells)))
+            .collect(),
+    )
+}
+
+impl super::System for System {
+    type State = Variables;
+    type Actions = Actions;
+    type Partial = Partial;
+
+    fn __wrap(implementation: Implementation<Self>) -> Self {
+        Self(implementation)
+    }
+
+    fn __state(reader: &StateReader<'_>) -> Variables {
+        whole(reader.layout, &reader.layout.variables, reader.cells, Layout::variable_name)
+    }
+
+    fn __actions(reader: &ActionReader<'_>) -> Actions {
+        let agents = reader.layout.agents.iter().enumerate();
+        Actions(
+            agents
+                .filter_map(|(id, agent)| {
+                    Some((
+                        agent.name.clone(),
+                        <Variables as super::Protocol>::__action(reader, id)?,
+                    ))
+                })
+                .collect(),
+        )
+    }
+
+    fn __pins(partial: Partial) -> Pins {
+        partial.0
+    }
+
+    fn __environment(state: &Variables) -> Pins {
+        state.iter().fold(Pins::default(), |pins, (name, value)| pins.named(name, value.raw()))
+    }
+}
+
+impl super::Protocol for Variables {
+    type System = System;
+    type Observation = Self;
+    type Action = Action;
+
+    fn __read(reader: &StateReader<'_>, agent: usize) -> Self {
+        let own = &reader.layout.variables[reader.layout.agents[agent].variables.clone()];
+        whole(reader.layout, own, reader.cells, |_, variable| variable.name.clone())
+    }
+
+    fn __write(&self) -> Vec<Raw> {
+        self.raw()
+    }
+
+    fn __action(reader: &ActionReader<'_>, agent: usize) -> Option<Action> {
+        let (name, types) = &reader.layout.agents[agent].actions[reader.action(agent)?];
+        let payload = types
+            .iter()
+            .enumerate()
+            .map(|(at, ty)| Value::scalar(&ty.sort, reader.payload(agent, at)));
+        Some(Action { name: name.clone(), payload: payload.collect() })
+    }
+
+    fn __observation(reader: &InputReader<'_>) -> Self {
+        let StateReader { layout, cells } = reader.state;
+        let agent = &layout.agents[reader.agent];
+        let fields = agent.inputs.iter().map(|input| {
+            let (variable, cell) = (&layout.variables[input.variable], |slot| {
+                agent.may_use(slot).then(|| cells[slot])
+            });
+            (
+                variable.name.clone(),
+                Value::read(&variable.scalar.sort, &input.dims, input.slots.start, &cell),
+            )
+        });
+        Self(fields.collect())
+    }
+
+    fn __inputs(observation: &Self) -> Vec<Raw> {
+        observation.raw()
+    }
+}

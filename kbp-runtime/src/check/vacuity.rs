@@ -1,0 +1,60 @@
+//! Whether a spec holds only because its premises never do.
+
+use std::sync::Arc;
+
+use kbp_model::graph::{Graph, NodeId};
+use kbp_model::instantiate::{Clause, Examiner, Shape};
+use kbp_model::tree::Expr;
+
+use super::search::is_satisfiable;
+use crate::worlds::{Answer, Worlds};
+
+/// Definitions can double a formula's text again and again, so only so many parts are looked at.
+const MOST_PARTS: usize = 100_000;
+
+pub(super) fn is_vacuous(worlds: &mut Worlds, expr: &Expr, node: NodeId) -> Answer<bool> {
+    let instance = Arc::clone(&worlds.instance);
+    let mut search =
+        Search { examiner: Examiner::new(&instance), graph: &mut worlds.graph, parts: 0 };
+    match search.trigger(&Examiner::clause(expr, node)) {
+        Some(trigger) => Ok(!is_satisfiable(worlds, trigger)?),
+        None => Ok(false),
+    }
+}
+
+struct Search<'s, 'g> {
+    examiner: Examiner<'s>,
+    graph: &'g mut Graph,
+    parts: usize,
+}
+
+impl<'s> Search<'s, '_> {
+    /// What must hold for the clause to ask for anything, if it has premises at all.
+    fn trigger(&mut self, clause: &Clause<'s>) -> Option<NodeId> {
+        self.parts += 1;
+        (self.parts < MOST_PARTS).then_some(())?;
+        match self.examiner.shape(self.graph, clause) {
+            Shape::Named(inner) => self.trigger(&inner),
+            Shape::Always(inner) => {
+                self.trigger(&inner).map(|trigger| self.graph.eventually(trigger))
+            }
+            Shape::Next(ticks, inner) => {
+                self.trigger(&inner).map(|trigger| self.graph.next(ticks, trigger))
+            }
+            Shape::Implies(premises, conclusion) => {
+                let deeper = self.trigger(&conclusion);
+                Some(self.graph.and(premises.iter().map(Clause::node).chain(deeper)))
+            }
+            Shape::All(parts) if !parts.is_empty() => {
+                let mut each = Vec::new();
+                for (guard, part) in parts {
+                    let trigger =
+                        self.trigger(&part).or((guard != NodeId::TRUE).then_some(NodeId::TRUE))?;
+                    each.push(self.graph.and([guard, trigger]));
+                }
+                Some(self.graph.or(each))
+            }
+            _ => None,
+        }
+    }
+}

@@ -1,0 +1,230 @@
+//! Boolean functions, on whichever BDD library was chosen.
+
+mod backend;
+mod diagram;
+mod oxidd;
+mod table;
+
+use std::ops::Not;
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+pub(crate) use diagram::{Diagram, Edge};
+
+use self::backend::Operation;
+use self::table::{Store, Table};
+use crate::limits::{Limit, Watch};
+
+/// A BDD variable. Its number says nothing about its place in the order.
+pub(crate) type Var = u32;
+
+/// The BDD library that does the work. Answers do not depend on it.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Engine {
+    /// OxiDD, which is written in Rust.
+    #[default]
+    Oxidd,
+}
+
+/// A boolean function of one [`Bdds`]. Equal functions are equal values.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Bdd {
+    /// `None` for a constant.
+    position: Option<Arc<u32>>,
+    negated: bool,
+}
+
+impl Bdd {
+    pub const TRUE: Self = Self::constant(true);
+    pub const FALSE: Self = Self::constant(false);
+
+    pub const fn constant(value: bool) -> Self {
+        Self { position: None, negated: !value }
+    }
+
+    pub fn value(&self) -> Option<bool> {
+        self.position.is_none().then_some(!self.negated)
+    }
+
+    pub fn is_false(&self) -> bool {
+        self.value() == Some(false)
+    }
+
+    pub fn is_true(&self) -> bool {
+        self.value() == Some(true)
+    }
+
+    /// The function if `positive`, and otherwise its negation.
+    pub fn signed(&self, positive: bool) -> Self {
+        Self { position: self.position.clone(), negated: self.negated == positive }
+    }
+}
+
+impl Not for &Bdd {
+    type Output = Bdd;
+
+    fn not(self) -> Bdd {
+        self.signed(false)
+    }
+}
+
+impl Not for Bdd {
+    type Output = Self;
+
+    fn not(self) -> Self {
+        Self { negated: !self.negated, ..self }
+    }
+}
+
+/// The functions over one set of variables. After any error, all of them are still good.
+pub(crate) struct Bdds {
+    store: Box<dyn Store>,
+    pub watch: Watch,
+    /// The single variables that have been asked for, both ways round.
+    functions_of_vars: FxHashMap<Var, Bdd>,
+    vars_of_functions: FxHashMap<Bdd, Var>,
+}
+
+type Built = Result<Bdd, Limit>;
+
+impl Bdds {
+    /// Functions over the variables `0..order.len()`, in at most about `memory` bytes.
+    pub fn new(engine: Engine, order: &[Var], memory: usize, watch: Watch) -> Result<Self, Limit> {
+        let store: Box<dyn Store> = match engine {
+            Engine::Oxidd => Box::new(Table::<oxidd::Oxidd>::new(order, memory)?),
+        };
+        let (functions_of_vars, vars_of_functions) = Default::default();
+        Ok(Self { store, watch, functions_of_vars, vars_of_functions })
+    }
+
+    /// The variables from the top down.
+    pub fn order(&self) -> Vec<Var> {
+        self.store.order()
+    }
+
+    /// Takes on an order that has new variables, and the old ones in their present order.
+    pub fn extend(&mut self, order: &[Var]) -> Result<(), Limit> {
+        self.store.extend(order)
+    }
+
+    /// How many nodes have been made so far: a measure of effort that no clock disturbs.
+    pub fn work(&self) -> u64 {
+        self.store.work()
+    }
+
+    /// How many nodes take up memory.
+    pub fn nodes(&self) -> usize {
+        self.store.nodes()
+    }
+
+    pub fn export(&self, roots: &[&Bdd]) -> Result<Diagram, Limit> {
+        self.store.export(roots)
+    }
+
+    fn apply(&mut self, operation: &Operation<'_, &Bdd>) -> Built {
+        self.watch.check_work(self.store.work())?;
+        self.store.apply(operation, &self.watch)
+    }
+
+    pub fn literals(&mut self, literals: &[(Var, bool)]) -> Built {
+        self.apply(&Operation::Literals(literals))
+    }
+
+    pub fn var(&mut self, var: Var) -> Built {
+        if let Some(function) = self.functions_of_vars.get(&var) {
+            return Ok(function.clone());
+        }
+        let function = self.literals(&[(var, true)])?;
+        self.functions_of_vars.insert(var, function.clone());
+        self.vars_of_functions.insert(function.clone(), var);
+        Ok(function)
+    }
+
+    /// The variable that a function is, or is the negation of.
+    pub fn literal(&self, f: &Bdd) -> Option<Var> {
+        self.vars_of_functions.get(f).or_else(|| self.vars_of_functions.get(&!f)).copied()
+    }
+
+    pub fn and(&mut self, f: &Bdd, g: &Bdd) -> Built {
+        match (f.value(), g.value()) {
+            (Some(false), _) | (_, Some(true)) => Ok(f.clone()),
+            (_, Some(false)) | (Some(true), _) => Ok(g.clone()),
+            _ if f.position == g.position => Ok(if f == g { f.clone() } else { Bdd::FALSE }),
+            _ => self.apply(&Operation::And(f, g)),
+        }
+    }
+
+    pub fn or(&mut self, f: &Bdd, g: &Bdd) -> Built {
+        Ok(!self.and(&!f, &!g)?)
+    }
+
+    pub fn iff(&mut self, f: &Bdd, g: &Bdd) -> Built {
+        match (f.value(), g.value()) {
+            (Some(f), _) => Ok(g.signed(f)),
+            (_, Some(g)) => Ok(f.signed(g)),
+            _ if f.position == g.position => Ok(Bdd::constant(f == g)),
+            _ => Ok(!self.apply(&Operation::Xor(f, g))?),
+        }
+    }
+
+    pub fn ite(&mut self, test: &Bdd, then: &Bdd, otherwise: &Bdd) -> Built {
+        match (test.value(), then.value(), otherwise.value()) {
+            (Some(test), ..) => Ok(if test { then } else { otherwise }.clone()),
+            _ if then == otherwise => Ok(then.clone()),
+            (_, Some(then), Some(_)) => Ok(test.signed(then)),
+            _ => self.apply(&Operation::Ite(test, then, otherwise)),
+        }
+    }
+
+    /// The conjunction, taken pairwise so that a long one is not built term by term.
+    pub fn all(&mut self, mut terms: Vec<Bdd>) -> Built {
+        terms.retain(|term| !term.is_true());
+        while terms.len() > 1 {
+            let pairs = terms.chunks(2).map(|pair| self.and(&pair[0], &pair[pair.len() - 1]));
+            terms = pairs.collect::<Result<_, _>>()?;
+        }
+        Ok(terms.pop().unwrap_or(Bdd::TRUE))
+    }
+
+    pub fn any(&mut self, terms: Vec<Bdd>) -> Built {
+        Ok(!self.all(terms.into_iter().map(Not::not).collect())?)
+    }
+
+    pub fn and_exists(&mut self, f: &Bdd, g: &Bdd, vars: &[Var]) -> Built {
+        if vars.is_empty() || f.is_false() || g.is_false() || f.is_true() && g.is_true() {
+            return self.and(f, g);
+        }
+        self.apply(&Operation::AndExists(f, g, vars))
+    }
+
+    pub fn exists(&mut self, f: &Bdd, vars: &[Var]) -> Built {
+        self.and_exists(f, &Bdd::TRUE, vars)
+    }
+
+    /// Whether some assignment satisfies both.
+    pub fn intersect(&mut self, f: &Bdd, g: &Bdd) -> Result<bool, Limit> {
+        Ok(!self.and(f, g)?.is_false())
+    }
+
+    /// Replaces each first variable by the second, which `f` does not depend on.
+    pub fn rename(&mut self, f: &Bdd, pairs: &[(Var, Var)]) -> Built {
+        if pairs.is_empty() || f.value().is_some() {
+            return Ok(f.clone());
+        }
+        self.apply(&Operation::Rename(f, pairs))
+    }
+
+    /// A function that equals `f` wherever `care` holds, is usually smaller, and depends on no
+    /// other variables.
+    pub fn restrict(&mut self, f: &Bdd, care: &Bdd) -> Built {
+        if f.value().is_some() || care.value().is_some() {
+            return Ok(f.clone());
+        }
+        self.apply(&Operation::Restrict(f, care))
+    }
+}
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,226 @@
+//! Keeps the functions that are in use, and moves them to a larger manager when room runs out.
+//!
+//! A manager starts small, so a tiny system pays for no large cache and one operation can do only
+//! a bounded amount of damage. Handles survive a move because they are positions in this table.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use super::backend::{Backend, Operation};
+use super::{Bdd, Diagram, Var};
+use crate::limits::{Limit, Watch};
+
+const FIRST_ROOM: usize = 1 << 16;
+const GROWTH: usize = 4;
+/// So many functions may be made between two sweeps, however few are in use.
+const SWEEP_SLACK: usize = 64;
+/// Every manager indexes its nodes with 31 bits.
+const MOST_ROOM: usize = (1 << 31) - 2;
+
+/// A [`Table`] of any backend.
+pub(super) trait Store: Send {
+    fn apply(&mut self, operation: &Operation<'_, &Bdd>, watch: &Watch) -> Result<Bdd, Limit>;
+    fn export(&self, roots: &[&Bdd]) -> Result<Diagram, Limit>;
+    fn order(&self) -> Vec<Var>;
+    /// Takes on an order that has new variables, and the old ones in their present order.
+    fn extend(&mut self, order: &[Var]) -> Result<(), Limit>;
+    /// How many nodes have been made so far.
+    fn work(&self) -> u64;
+    fn nodes(&self) -> usize;
+}
+
+struct Root<F> {
+    /// The function of the node itself, with no complement.
+    function: F,
+    /// Shared with every handle, so that its count tells whether the function is in use.
+    position: Arc<u32>,
+}
+
+pub(super) struct Table<B: Backend> {
+    roots: Vec<Option<Root<B::Function>>>,
+    vacant: Vec<u32>,
+    positions: FxHashMap<usize, u32>,
+    /// `None` once a move has failed.
+    backend: Option<B>,
+    room: usize,
+    most_room: usize,
+    sweep_at: usize,
+    collections: u32,
+    freed: u64,
+}
+
+impl<B: Backend> Table<B> {
+    pub fn new(order: &[Var], memory: usize) -> Result<Self, Limit> {
+        let most_room = (memory / B::BYTES_PER_NODE).min(MOST_ROOM);
+        let room = FIRST_ROOM.max(2 * order.len()).min(most_room);
+        if room < 2 * order.len() + 2 {
+            return Err(Limit::Memory);
+        }
+        Ok(Self {
+            roots: Vec::new(),
+            vacant: Vec::new(),
+            positions: FxHashMap::default(),
+            backend: Some(B::new(order, room).ok_or(Limit::Memory)?),
+            room,
+            most_room,
+            sweep_at: 0,
+            collections: 0,
+            freed: 0,
+        })
+    }
+
+    fn function(&self, backend: &B, f: &Bdd) -> B::Function {
+        match f.position.as_ref().and_then(|position| self.roots[**position as usize].as_ref()) {
+            Some(root) => backend.signed(&root.function, f.negated),
+            None => backend.signed(&backend.truth(), f.negated),
+        }
+    }
+
+    fn handle(&mut self, f: &B::Function) -> Option<Bdd> {
+        let backend = self.backend.as_ref()?;
+        let (node, negated) = backend.identity(f);
+        if node == backend.identity(&backend.truth()).0 {
+            return Some(Bdd { position: None, negated });
+        }
+        let position = *self.positions.entry(node).or_insert_with(|| {
+            let position = self.vacant.pop().unwrap_or(self.roots.len() as u32);
+            self.roots.resize_with(self.roots.len().max(position as usize + 1), || None);
+            let root = Root { function: backend.signed(f, negated), position: Arc::new(position) };
+            self.roots[position as usize] = Some(root);
+            position
+        });
+        let root = self.roots[position as usize].as_ref()?;
+        Some(Bdd { position: Some(Arc::clone(&root.position)), negated })
+    }
+
+    /// Lets go of the functions that no handle refers to.
+    fn sweep(&mut self) {
+        self.positions.retain(|_, position| {
+            let unused = self.roots[*position as usize]
+                .take_if(|root| Arc::strong_count(&root.position) == 1);
+            self.vacant.extend(unused.as_ref().map(|_| *position));
+            unused.is_none()
+        });
+        self.sweep_at = 2 * self.positions.len() + SWEEP_SLACK;
+    }
+
+    fn collect(&mut self) {
+        self.sweep();
+        let before = self.nodes();
+        self.backend.iter_mut().for_each(B::collect);
+        self.freed += before.saturating_sub(self.nodes()) as u64;
+        self.collections += 1;
+    }
+
+    fn grow(&mut self) -> Result<(), Limit> {
+        let room = self.room.saturating_mul(GROWTH).min(self.most_room);
+        if room == self.room {
+            return Err(Limit::Memory);
+        }
+        (self.room, self.collections) = (room, 0);
+        if self.backend.as_mut().is_some_and(|backend| backend.enlarge(room)) {
+            return Ok(());
+        }
+        self.relocate(&self.order()).ok_or(Limit::Memory)
+    }
+
+    fn relocate(&mut self, order: &[Var]) -> Option<()> {
+        self.sweep();
+        let work = self.work();
+        let old = self.backend.take()?;
+        let roots = self.roots.iter_mut().filter_map(Option::take);
+        let (functions, positions): (Vec<_>, Vec<_>) =
+            roots.map(|root| (root.function, root.position)).unzip();
+        let diagram = old.export(&functions);
+        drop(functions);
+        drop(old);
+        let mut backend = B::new(order, self.room)?;
+        let functions = backend.import(&diagram)?;
+        self.positions.clear();
+        for (function, position) in functions.into_iter().zip(positions) {
+            let at = *position;
+            self.positions.insert(backend.identity(&function).0, at);
+            self.roots[at as usize] = Some(Root { function, position });
+        }
+        self.freed = work.saturating_sub(backend.nodes() as u64);
+        self.backend = Some(backend);
+        Some(())
+    }
+
+    /// Collects before the manager is so full that it would do so behind our back.
+    fn tidy(&mut self) {
+        if self.positions.len() > self.sweep_at {
+            self.sweep();
+        }
+        let nodes = self.nodes();
+        // At the limit, collecting early would repeat for every operation and free nothing.
+        if nodes > self.room / 4 * 3 && self.room < self.most_room {
+            self.collect();
+            // Collecting clears the cache, so a small manager that does it often is better larger.
+            if self.nodes() > self.room / 4 || self.collections > 2 && self.room < 1 << 20 {
+                self.grow().ok();
+            }
+        }
+    }
+}
+
+impl<B: Backend> Store for Table<B> {
+    fn apply(&mut self, operation: &Operation<'_, &Bdd>, watch: &Watch) -> Result<Bdd, Limit> {
+        watch.check()?;
+        self.tidy();
+        let mut is_collected = false;
+        loop {
+            let backend = self.backend.as_ref().ok_or(Limit::Memory)?;
+            let operation = operation.map(|f| self.function(backend, f));
+            if let Some(result) =
+                self.backend.as_mut().and_then(|backend| backend.apply(operation, watch))
+            {
+                return self.handle(&result).ok_or(Limit::Memory);
+            }
+            self.collect();
+            watch.check()?;
+            watch.check_work(self.work())?;
+            if let Err(limit) = self.grow()
+                && std::mem::replace(&mut is_collected, true)
+            {
+                return Err(limit);
+            }
+        }
+    }
+
+    fn export(&self, roots: &[&Bdd]) -> Result<Diagram, Limit> {
+        let backend = self.backend.as_ref().ok_or(Limit::Memory)?;
+        Ok(backend.export(&roots.iter().map(|f| self.function(backend, f)).collect::<Vec<_>>()))
+    }
+
+    fn order(&self) -> Vec<Var> {
+        self.backend.as_ref().map(B::order).unwrap_or_default()
+    }
+
+    fn extend(&mut self, order: &[Var]) -> Result<(), Limit> {
+        let old = self.order();
+        let is_appended = order.starts_with(&old) && order[old.len()..].is_sorted();
+        let needed = 2 * (order.len() + self.nodes());
+        if 2 * order.len() > self.most_room {
+            return Err(Limit::Memory);
+        }
+        if is_appended && needed <= self.room {
+            return self
+                .backend
+                .as_mut()
+                .and_then(|backend| backend.append(order.len() - old.len()))
+                .ok_or(Limit::Memory);
+        }
+        self.room = self.room.max(needed).min(self.most_room);
+        self.relocate(order).ok_or(Limit::Memory)
+    }
+
+    fn work(&self) -> u64 {
+        self.freed + self.nodes() as u64
+    }
+
+    fn nodes(&self) -> usize {
+        self.backend.as_ref().map_or(0, B::nodes)
+    }
+}

@@ -1,0 +1,339 @@
+//! Follows a formula down to the part that decides it, and on into other runs.
+
+use std::sync::Arc;
+
+use kbp_model::graph::NodeId;
+use kbp_model::instance::Binding;
+use kbp_model::instantiate::{Clause, Examiner, Shape};
+use kbp_model::layout::AgentId;
+use kbp_model::tree::{Attitude, Expr, ExprKind, Sharing};
+
+use super::doubt::{self, Spot};
+use super::{Account, Leg, Reader, Reason};
+use crate::simulate::Trace;
+use crate::worlds::{Answer, Worlds};
+
+/// The story of a formula whose value at a time of a run is `truth`.
+pub(crate) fn account(
+    worlds: &mut Worlds,
+    trace: &Arc<Trace>,
+    time: usize,
+    expr: &Expr,
+    node: NodeId,
+    truth: bool,
+) -> Answer<Account> {
+    let instance = Arc::clone(&worlds.instance);
+    let first = Leg {
+        doubters: Vec::new(),
+        from: time,
+        time,
+        trace: Arc::clone(trace),
+        reasons: Vec::new(),
+        remark: None,
+    };
+    let mut walk = Walk {
+        worlds,
+        examiner: Examiner::new(&instance),
+        legs: vec![first],
+        bindings: Vec::new(),
+    };
+    let mut next = Some(Claim { clause: Examiner::clause(expr, node), time, truth });
+    while let Some(claim) = next {
+        walk.note(&claim);
+        next = walk.deeper(&claim)?;
+    }
+    Ok(Account { legs: walk.legs })
+}
+
+/// That a clause has a truth value at a time of the latest run.
+struct Claim<'s> {
+    clause: Clause<'s>,
+    time: usize,
+    truth: bool,
+}
+
+struct Walk<'s, 'w> {
+    worlds: &'w mut Worlds,
+    examiner: Examiner<'s>,
+    legs: Vec<Leg>,
+    bindings: Vec<(String, String)>,
+}
+
+type Next<'s> = Answer<Option<Claim<'s>>>;
+
+impl<'s> Walk<'s, '_> {
+    fn leg(&mut self) -> &mut Leg {
+        self.legs.last_mut().expect("an account has a first run")
+    }
+
+    fn trace(&mut self) -> Arc<Trace> {
+        Arc::clone(&self.leg().trace)
+    }
+
+    fn note(&mut self, claim: &Claim<'s>) {
+        for Binding { name, sort, value } in claim.clause.bindings() {
+            self.bindings.retain(|binding| binding.0 != name);
+            self.bindings.push((name, sort.show(value)));
+        }
+        let reason = Reason {
+            text: claim.clause.text(),
+            bindings: self.bindings.clone(),
+            time: claim.time,
+            truth: claim.truth,
+            value: None,
+        };
+        self.leg().reasons.push(reason);
+    }
+
+    /// The first of these clauses, each at its time and under its guard, that has the wanted value.
+    fn first(
+        &mut self,
+        parts: impl IntoIterator<Item = (NodeId, Clause<'s>, usize, bool)>,
+    ) -> Next<'s> {
+        let trace = self.trace();
+        let mut reader = Reader::new(&trace);
+        for (guard, clause, time, truth) in parts {
+            if reader.truth(self.worlds, guard, time)? == Some(true)
+                && reader.truth(self.worlds, clause.node(), time)? == Some(truth)
+            {
+                return Ok(Some(Claim { clause, time, truth }));
+            }
+        }
+        Ok(None)
+    }
+
+    /// Whether an explanation has more to say about a clause with this value than its text does.
+    fn is_deep(&self, clause: &Clause<'s>) -> bool {
+        let node = &self.worlds.graph[clause.node()];
+        clause.cells.len() == 1
+            && (node.epistemic || node.temporal)
+            && self.examiner.is_formula(clause)
+    }
+
+    fn deeper(&mut self, claim: &Claim<'s>) -> Next<'s> {
+        let Claim { time, truth, .. } = *claim;
+        let plain = |clause, truth| (NodeId::TRUE, clause, time, truth);
+        match self.examiner.shape(&mut self.worlds.graph, &claim.clause) {
+            Shape::Atom => Ok(None),
+            Shape::Named(clause) => Ok(Some(Claim { clause, time, truth })),
+            Shape::Not(clause)
+                if matches!(clause.expr.kind, ExprKind::Index(..) | ExprKind::Field(..)) =>
+            {
+                Ok(None)
+            }
+            Shape::Not(clause) => Ok(Some(Claim { clause, time, truth: !truth })),
+            Shape::Next(ticks, clause) => self.first([(NodeId::TRUE, clause, time + ticks, truth)]),
+            Shape::All(parts) if !truth => {
+                self.first(parts.into_iter().map(|(guard, clause)| (guard, clause, time, false)))
+            }
+            Shape::Any(parts) if truth => {
+                self.first(parts.into_iter().map(|(guard, clause)| (guard, clause, time, true)))
+            }
+            // Every part counts, so only one that stands out is followed.
+            Shape::All(mut parts) | Shape::Any(mut parts) => {
+                parts.retain(|part| self.is_deep(&part.1));
+                self.first(
+                    parts
+                        .into_iter()
+                        .map(|(guard, clause)| (guard, clause, time, truth))
+                        .filter(|_| !truth),
+                )
+            }
+            Shape::Cases(cases) => {
+                let trace = self.trace();
+                for (test, clause) in cases {
+                    match Reader::new(&trace).truth(self.worlds, test, time)? {
+                        Some(false) => {}
+                        taken => return Ok(taken.map(|_| Claim { clause, time, truth })),
+                    }
+                }
+                Ok(None)
+            }
+            Shape::Implies(premises, conclusion) => {
+                let excuses =
+                    premises.into_iter().filter(|_| truth).map(|premise| plain(premise, false));
+                self.first(excuses.chain([plain(conclusion, truth)]))
+            }
+            Shape::Operands(mut parts) => {
+                parts.retain(|part| self.is_deep(part));
+                self.first(
+                    [false, true]
+                        .into_iter()
+                        .flat_map(|truth| parts.iter().map(move |part| plain(part.clone(), truth))),
+                )
+            }
+            Shape::Always(clause) => self.over_time(clause, time, truth, !truth),
+            Shape::Eventually(clause) => self.over_time(clause, time, truth, truth),
+            Shape::Knows(Attitude::Knows, agent, fact) => {
+                self.attitude(&[agent], fact, time, false, !truth)
+            }
+            Shape::Knows(Attitude::Possible, agent, fact) => {
+                self.attitude(&[agent], fact, time, true, truth)
+            }
+            Shape::Knows(_, agent, _) if truth => {
+                Ok(self.remark(&[agent], "It has the same value"))
+            }
+            Shape::Knows(_, agent, subject) => self.unsure(agent, &subject, time),
+            Shape::Group(Sharing::Distributed, members, fact) => self.attitude(
+                &members.iter().map(|member| member.0).collect::<Vec<_>>(),
+                fact,
+                time,
+                false,
+                !truth,
+            ),
+            Shape::Group(..) if truth => Ok(None),
+            Shape::Group(sharing, members, fact) => self.group(sharing, &members, fact, time),
+        }
+    }
+
+    /// Follows `always` or `eventually` to the time that settles it, if one does.
+    fn over_time(
+        &mut self,
+        clause: Clause<'s>,
+        time: usize,
+        truth: bool,
+        has_witness: bool,
+    ) -> Next<'s> {
+        let trace = self.trace();
+        let times = Reader::new(&trace).future(self.worlds, time).0;
+        if has_witness {
+            return self.first(times.map(|time| (NodeId::TRUE, clause.clone(), time, truth)));
+        }
+        // What never comes about is best shown where the run has had all its chances.
+        let last = trace.cycle_start.map_or(*times.end(), |start| start.max(time));
+        self.first(
+            [(NodeId::TRUE, clause, last, false)]
+                .into_iter()
+                .filter(|part| !truth && self.worlds.graph[part.1.node()].epistemic)
+                .collect::<Vec<_>>(),
+        )
+    }
+
+    fn remark(&mut self, agents: &[AgentId], lead: &str) -> Option<Claim<'s>> {
+        let who = super::text::who(&self.worlds.instance.layout, agents);
+        self.leg().remark =
+            Some(format!("{lead} on every run that {who} cannot tell from this one."));
+        None
+    }
+
+    fn cross(
+        &mut self,
+        doubters: &[AgentId],
+        from: usize,
+        spot: Spot,
+        formula: NodeId,
+    ) -> Answer<usize> {
+        let like = self.trace();
+        let trace = Arc::new(crate::check::continuation(
+            self.worlds,
+            spot.time,
+            spot.point,
+            formula,
+            Some(&like),
+        )?);
+        self.legs.push(Leg {
+            doubters: doubters.to_vec(),
+            from,
+            time: spot.time,
+            trace,
+            reasons: Vec::new(),
+            remark: None,
+        });
+        Ok(spot.time)
+    }
+
+    fn signed(&mut self, node: NodeId, truth: bool) -> NodeId {
+        if truth { node } else { self.worlds.graph.not(node) }
+    }
+
+    /// Explains that agents do, or do not, consider it possible that `fact` has the value `truth`.
+    fn attitude(
+        &mut self,
+        agents: &[AgentId],
+        fact: Clause<'s>,
+        time: usize,
+        truth: bool,
+        is_possible: bool,
+    ) -> Next<'s> {
+        if !is_possible {
+            return Ok(self.remark(agents, &format!("`{}` is {}", fact.text(), !truth)));
+        }
+        if let Some(here) = self.first([(NodeId::TRUE, fact.clone(), time, truth)])? {
+            return Ok(Some(here));
+        }
+        let (formula, trace) = (self.signed(fact.node(), truth), self.trace());
+        let targets = self.worlds.on_some_run(self.worlds.layer_at(time), formula)?;
+        let Some(spot) = doubt::look_alike(self.worlds, agents, &trace, time, &targets)? else {
+            return Ok(None);
+        };
+        Ok(Some(Claim { time: self.cross(agents, time, spot, formula)?, clause: fact, truth }))
+    }
+
+    fn unsure(&mut self, agent: AgentId, subject: &Clause<'s>, time: usize) -> Next<'s> {
+        let trace = self.trace();
+        let Some(own) = self.values(subject, time)? else { return Ok(None) };
+        let same: Vec<_> = subject
+            .cells
+            .iter()
+            .zip(&own)
+            .map(|(&cell, &value)| self.worlds.graph.is(cell, value))
+            .collect();
+        let same = self.worlds.graph.and(same);
+        let differs = self.worlds.graph.not(same);
+        let targets = self.worlds.on_some_run(self.worlds.layer_at(time), differs)?;
+        let Some(spot) = doubt::look_alike(self.worlds, &[agent], &trace, time, &targets)? else {
+            return Ok(None);
+        };
+        let time = self.cross(&[agent], time, spot, differs)?;
+        if self.examiner.is_formula(subject) {
+            return Ok(Some(Claim { clause: subject.clone(), time, truth: own[0] == 0 }));
+        }
+        self.note(&Claim { clause: subject.clone(), time, truth: false });
+        let show = |values: &[i64]| self.examiner.show(subject, values);
+        let (here, other) = (show(&own), self.values(subject, time)?);
+        let value = other.map_or_else(
+            || format!("not {here}"),
+            |other| format!("{}, not {here}", self.examiner.show(subject, &other)),
+        );
+        self.leg().reasons[0].value = Some(value);
+        Ok(None)
+    }
+
+    fn values(&mut self, subject: &Clause<'s>, time: usize) -> Answer<Option<Vec<i64>>> {
+        let trace = self.trace();
+        let mut reader = Reader::new(&trace);
+        subject.cells.iter().map(|&cell| reader.value(self.worlds, cell, time)).collect()
+    }
+
+    /// Explains why `everyone` or `common` fails, by a shortest chain of doubts.
+    fn group(
+        &mut self,
+        sharing: Sharing,
+        members: &[(AgentId, NodeId)],
+        fact: Clause<'s>,
+        mut time: usize,
+    ) -> Next<'s> {
+        if let Some(here) = self.first([(NodeId::TRUE, fact.clone(), time, false)])? {
+            return Ok(Some(here));
+        }
+        let (fails, layer) = (self.signed(fact.node(), false), self.worlds.layer_at(time));
+        let mut rings = match sharing {
+            Sharing::Common => self.worlds.doubts(layer, members, fact.node(), None)?,
+            _ => vec![self.worlds.on_some_run(layer, fails)?],
+        };
+        loop {
+            let trace = self.trace();
+            let Some((ring, agent, spot)) =
+                doubt::nearest(self.worlds, members, &trace, time, &rings)?
+            else {
+                return Ok(None);
+            };
+            time =
+                self.cross(&[agent], time, spot, if ring == 0 { fails } else { NodeId::TRUE })?;
+            if ring == 0 {
+                return Ok(Some(Claim { clause: fact, time, truth: false }));
+            }
+            rings.truncate(ring);
+        }
+    }
+}

@@ -1,0 +1,123 @@
+//! Why a formula has its value on a run, and pictures of who cannot tell which worlds apart.
+
+mod blame;
+mod doubt;
+mod picture;
+mod reader;
+mod text;
+
+use std::sync::Arc;
+
+use kbp_model::graph::NodeId;
+use kbp_model::layout::AgentId;
+use kbp_model::tree::Expr;
+
+pub(crate) use self::blame::account;
+pub(crate) use self::picture::{MOST_WORLDS, picture};
+pub(crate) use self::reader::Reader;
+use crate::check;
+use crate::simulate::Trace;
+use crate::worlds::{Answer, Stop, Worlds};
+
+/// The run that was asked about, and then each run that someone cannot tell from the one before.
+pub(crate) struct Account {
+    pub legs: Vec<Leg>,
+}
+
+pub(crate) struct Leg {
+    /// Who cannot tell this run, at `time`, from the one before at `from`.
+    pub doubters: Vec<AgentId>,
+    pub from: usize,
+    pub time: usize,
+    pub trace: Arc<Trace>,
+    /// Subformulas on this run, each of which decides the one before.
+    pub reasons: Vec<Reason>,
+    /// Why there is no more to say, if that needs saying.
+    pub remark: Option<String>,
+}
+
+pub(crate) struct Reason {
+    pub text: String,
+    /// The static variables of the folds around it, with their values.
+    pub bindings: Vec<(String, String)>,
+    pub time: usize,
+    pub truth: bool,
+    /// For the argument of `knows_value`, its value in place of a truth.
+    pub value: Option<String>,
+}
+
+impl Account {
+    pub fn decisive(&self) -> &Reason {
+        let reasons = &self.legs[0].reasons;
+        &reasons[reasons.len() - 1]
+    }
+}
+
+/// Whether a formula holds at a time of a run.
+pub(crate) fn holds(worlds: &mut Worlds, trace: &Trace, time: usize, expr: &Expr) -> Answer<bool> {
+    evaluate(worlds, trace, time, expr).map(|(_, truth)| truth)
+}
+
+pub(crate) fn explain(
+    worlds: &mut Worlds,
+    trace: &Arc<Trace>,
+    time: usize,
+    expr: &Expr,
+) -> Answer<Account> {
+    let (node, truth) = evaluate(worlds, trace, time, expr)?;
+    account(worlds, trace, time, expr, node, truth)
+}
+
+fn evaluate(
+    worlds: &mut Worlds,
+    trace: &Trace,
+    time: usize,
+    expr: &Expr,
+) -> Answer<(NodeId, bool)> {
+    let last = trace.last_time();
+    if trace.fold(time).is_none() {
+        return Err(Stop::Refused(format!("the run stops at time {last}, before time {time}")));
+    }
+    let formula = check::admit(worlds, expr)?;
+    worlds.reach(worlds.layer_at(last))?;
+    let node = &worlds.graph[formula.node];
+    if let Some(unfair) =
+        (node.temporal || node.epistemic).then_some(if node.temporal { last } else { time })
+    {
+        let point = trace.point(&worlds.instance, unfair).unwrap_or_default();
+        if worlds.fair.is_some()
+            && !worlds.contains(&worlds.care(worlds.layer_at(unfair)), &point)?
+        {
+            let message = format!(
+                "no fair run goes on from time {unfair} of this run, and formulas speak only of fair runs"
+            );
+            return Err(Stop::Refused(message));
+        }
+    }
+    let mut reader = Reader::new(trace);
+    for &fault in &formula.faults {
+        if reader.truth(worlds, fault.when, time)? == Some(true) {
+            let value = fault
+                .kind
+                .subject()
+                .map(|subject| reader.value(worlds, subject, time))
+                .transpose()?;
+            let value = value.flatten().filter(|&value| fault.kind.rejects(value));
+            return Err(Stop::Fault(Box::new(crate::worlds::Reached {
+                fault,
+                value,
+                trace: trace.clone(),
+            })));
+        }
+    }
+    if let Some(truth) = reader.truth(worlds, formula.node, time)? {
+        return Ok((formula.node, truth));
+    }
+    let fails = worlds.graph.not(formula.node);
+    match [formula.node, fails].map(|case| check::is_open(worlds, trace, time, case)) {
+        [Ok(true), Ok(true)] => Err(Stop::Refused(format!(
+            "the run stops at time {last}, and the formula depends on what comes later"
+        ))),
+        [may_hold, may_fail] => may_fail.and(may_hold).map(|truth| (formula.node, truth)),
+    }
+}

@@ -1,0 +1,171 @@
+//! Limits on time and memory, cancellation, and reports of progress.
+
+use std::fmt;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, OnceLock};
+use std::time::{Duration, Instant};
+
+/// What stopped the work.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Limit {
+    /// The time limit.
+    Time,
+    /// The memory limit.
+    Memory,
+    /// A [`Cancel`].
+    Cancelled,
+}
+
+impl fmt::Display for Limit {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Time => "reached the time limit",
+            Self::Memory => "reached the memory limit",
+            Self::Cancelled => "was cancelled",
+        })
+    }
+}
+
+/// Stops the work of a model from another thread. Clones share one switch.
+#[derive(Clone, Debug, Default)]
+pub struct Cancel(Arc<AtomicBool>);
+
+impl Cancel {
+    /// A switch that is off.
+    #[must_use]
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Makes the work in progress, and all later work, stop with [`Limit::Cancelled`].
+    pub fn cancel(&self) {
+        self.0.store(true, Ordering::Relaxed);
+    }
+
+    /// Lets work go on again.
+    pub fn reset(&self) {
+        self.0.store(false, Ordering::Relaxed);
+    }
+}
+
+/// The kind of work that is being done.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Stage {
+    /// Finding the implementation.
+    Synthesis,
+    /// Deciding or explaining formulas.
+    Checking,
+    /// Counting or drawing states.
+    Counting,
+    /// Finding readable conditions.
+    Printing,
+    /// Starting or steering a run.
+    Simulation,
+}
+
+/// How far the work has got.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Progress {
+    /// The kind of work.
+    pub stage: Stage,
+    /// How many ticks are synthesized.
+    pub ticks: usize,
+    /// How many ticks there are, unless the system never ends.
+    pub end: Option<usize>,
+}
+
+impl fmt::Display for Progress {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let doing = match (self.stage, self.end) {
+            (Stage::Synthesis, Some(end)) => {
+                return write!(f, "synthesizing, with {} of {end} ticks done", self.ticks);
+            }
+            (Stage::Synthesis, None) => {
+                return write!(f, "synthesizing, with {} ticks done and no cycle yet", self.ticks);
+            }
+            (Stage::Checking, _) => "checking",
+            (Stage::Counting, _) => "counting states",
+            (Stage::Printing, _) => "looking for readable conditions",
+            (Stage::Simulation, _) => "simulating",
+        };
+        write!(f, "{doing}, after synthesis of all {} ticks", self.ticks)
+    }
+}
+
+pub(crate) type OnProgress = Arc<dyn Fn(Progress) + Send + Sync>;
+
+/// The limits that the caller has set.
+#[derive(Clone, Default)]
+pub(crate) struct Limits {
+    pub timeout: Option<Duration>,
+    pub memory: Option<usize>,
+    pub cancel: Option<Cancel>,
+    pub on_progress: Option<OnProgress>,
+}
+
+impl Limits {
+    /// Starts the clock for one call.
+    pub fn watch(&self) -> Watch {
+        let deadline = self.timeout.and_then(|timeout| Instant::now().checked_add(timeout));
+        Watch { deadline, cancel: self.cancel.clone(), allowance: None }
+    }
+
+    pub fn memory(&self) -> usize {
+        self.memory.unwrap_or_else(default_memory)
+    }
+
+    pub fn report(&self, progress: Progress) {
+        self.on_progress.iter().for_each(|callback| callback(progress));
+    }
+}
+
+/// Three quarters of the memory that was free at first use, within the limit of a container.
+fn default_memory() -> usize {
+    const WHERE_UNKNOWN: u64 = 4 << 30;
+    static BYTES: OnceLock<usize> = OnceLock::new();
+    *BYTES.get_or_init(|| {
+        let Ok(mut machine) = sysinfo::System::new() else {
+            return usize::try_from(WHERE_UNKNOWN).unwrap_or(usize::MAX / 2);
+        };
+        machine.refresh_memory_specifics(sysinfo::MemoryRefreshKind::nothing().with_ram());
+        let free = Some(machine.available_memory()).filter(|&free| free > 0);
+        let container = free.and_then(|_| machine.cgroup_limits());
+        let allowed =
+            container.map_or(u64::MAX, |limits| limits.total_memory.saturating_sub(limits.rss));
+        usize::try_from(free.unwrap_or(WHERE_UNKNOWN).min(allowed) / 4 * 3)
+            .unwrap_or(usize::MAX / 2)
+    })
+}
+
+/// What the engine checks as it goes.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Watch {
+    deadline: Option<Instant>,
+    cancel: Option<Cancel>,
+    /// How many nodes may be made in all, while variable orders are being tried.
+    pub allowance: Option<u64>,
+}
+
+impl Watch {
+    pub fn check(&self) -> Result<(), Limit> {
+        if self.cancel.as_ref().is_some_and(|cancel| cancel.0.load(Ordering::Relaxed)) {
+            Err(Limit::Cancelled)
+        } else if self.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
+            Err(Limit::Time)
+        } else {
+            Ok(())
+        }
+    }
+
+    /// An allowance that is used up looks like a lack of memory; its setter can tell them apart.
+    pub fn check_work(&self, work: u64) -> Result<(), Limit> {
+        if self.allowance.is_some_and(|allowance| work > allowance) {
+            Err(Limit::Memory)
+        } else {
+            Ok(())
+        }
+    }
+}

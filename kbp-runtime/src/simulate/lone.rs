@@ -1,0 +1,164 @@
+//! One agent, which is given only what it observes and reads.
+//!
+//! Its knowledge tests have one value on all points that look alike to it, so any point that fits
+//! what it has seen will answer them.
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+use std::sync::Arc;
+
+use kbp_model::instance::Instance;
+use kbp_model::layout::{AgentId, SlotId};
+use kbp_model::tree::View;
+
+use super::{Dice, Engineer, Machine, Plan};
+use crate::engine::Bdd;
+use crate::worlds::{Answer, Probe, Worlds};
+
+type Values = BTreeMap<SlotId, i64>;
+
+/// Without recall, all that an agent needs at one layer.
+pub(super) struct Outlook {
+    plan: Arc<Plan>,
+    /// Whether what it sees is possible, and then the answers to the plan's tests.
+    probe: Probe,
+}
+
+#[derive(Clone)]
+pub(crate) struct Lone {
+    /// Only the agent's own slots and those of its last observation mean anything here.
+    pub machine: Machine,
+    agent: AgentId,
+    seed: u64,
+    dice: [Dice; 1],
+    /// Whether its own variables have their values yet.
+    is_settled: bool,
+    /// Under recall: the points of the last time that fit, and the choices that it made there.
+    belief: Option<(Bdd, Arc<Plan>, Vec<u64>)>,
+}
+
+impl Lone {
+    pub fn new(instance: &Arc<Instance>, agent: AgentId) -> Self {
+        let slots = &instance.layout.slots;
+        let state = slots.iter().map(|slot| slot.start.unwrap_or(slot.range.low)).collect();
+        let is_settled =
+            slots[instance.layout.own_slots(agent)].iter().all(|slot| slot.start.is_some());
+        Self {
+            machine: Machine::new(instance, state),
+            agent,
+            seed: 0,
+            dice: [Dice::for_owner(0, Some(agent))],
+            is_settled,
+            belief: None,
+        }
+    }
+
+    pub fn seed(&mut self, seed: u64) {
+        (self.seed, self.dice) = (seed, [Dice::for_owner(seed, Some(self.agent))]);
+    }
+
+    pub fn assume(&mut self, own: Values) {
+        own.into_iter().for_each(|(slot, value)| self.machine.state[slot] = value);
+        self.is_settled = true;
+    }
+
+    pub fn recalls(&self) -> bool {
+        self.machine.instance.view == View::Recall
+    }
+
+    fn own_slots(&self) -> Range<SlotId> {
+        self.machine.instance.layout.own_slots(self.agent)
+    }
+
+    pub fn own_values(&self) -> impl Iterator<Item = (SlotId, i64)> {
+        self.own_slots().filter(|_| self.is_settled).map(|slot| (slot, self.machine.state[slot]))
+    }
+
+    /// Takes a step on an observation, unless no run has that.
+    pub fn act<E: Engineer>(&mut self, engineer: &E, seen: &Values) -> Result<bool, E::Error> {
+        let time = self.machine.time;
+        if self.machine.instance.end.is_some_and(|end| time > end) {
+            self.machine.time += 1;
+            return Ok(true);
+        }
+        let (layer, mut next) = (engineer.layer_at(time), self.clone());
+        if !next.is_settled && !engineer.ask(|worlds| next.settle(worlds, seen))? {
+            return Ok(false);
+        }
+        seen.iter().for_each(|(&slot, &value)| next.machine.state[slot] = value);
+        next.machine.locate();
+        let (plan, belief, mut answers) = if self.recalls() {
+            let plan = engineer.plans().alone(self.agent, time);
+            let (belief, answers) = engineer.ask(|worlds| next.believe(worlds, &plan))?;
+            (plan, Some(belief), answers)
+        } else {
+            let (outlook, mut answers) = (self.outlook(engineer, layer)?, Vec::new());
+            outlook.probe.read(&next.machine.point, &mut answers);
+            (Arc::clone(&outlook.plan), None, answers)
+        };
+        if !answers.remove(0) {
+            return Ok(false);
+        }
+        next.machine.answers = answers;
+        next.machine.roll(&plan, &mut next.dice, &mut |choose, given, dice| {
+            engineer.insist(|worlds| worlds.solve_choice(layer, choose, given, dice))
+        })?;
+        next.belief = belief.map(|belief| (belief, plan, next.machine.choices.clone()));
+        *self = next;
+        Ok(true)
+    }
+
+    /// Draws its own variables, as in an initial state where it sees this.
+    fn settle(&mut self, worlds: &mut Worlds, seen: &Values) -> Answer<bool> {
+        let having = worlds.having(0, seen.clone())?;
+        let starts = worlds.bdds.and(&having, &worlds.set(0))?;
+        if starts.is_false() {
+            return Ok(false);
+        }
+        let slots: Vec<_> = (0..self.machine.state.len()).collect();
+        let point = worlds.draw(&starts, &slots, &mut Dice::for_start(self.seed))?;
+        let state = worlds.state_of(&point);
+        self.assume(self.own_slots().map(|slot| (slot, state[slot])).collect());
+        Ok(true)
+    }
+
+    fn outlook<E: Engineer>(&self, engineer: &E, layer: usize) -> Result<Arc<Outlook>, E::Error> {
+        if let Some(outlook) = engineer.caches().outlooks.get(&(self.agent, layer)) {
+            return Ok(Arc::clone(outlook));
+        }
+        let plan = engineer.plans().alone(self.agent, layer);
+        let usable = &self.machine.instance.layout.agents[self.agent].usable;
+        let probe = engineer.ask(|worlds| {
+            let unseen = worlds.vars_outside(usable);
+            let mut roots = vec![worlds.bdds.exists(&worlds.set(layer), &unseen)?];
+            roots.extend(worlds.test_values(layer, &plan)?);
+            Ok(worlds.probe(&roots)?)
+        })?;
+        let outlook = Arc::new(Outlook { plan, probe });
+        engineer.caches().outlooks.insert((self.agent, layer), Arc::clone(&outlook));
+        Ok(outlook)
+    }
+
+    /// Under recall: the points that fit all that it has seen and done; whether there are any, and
+    /// then the answers to the plan's tests.
+    fn believe(&self, worlds: &mut Worlds, plan: &Plan) -> Answer<(Bdd, Vec<bool>)> {
+        let time = self.machine.time;
+        let before = match &self.belief {
+            Some((belief, plan, choices)) => {
+                let chosen = worlds.choosing(time - 1, &plan.unknowns, choices)?;
+                let belief = worlds.bdds.and(belief, &chosen)?;
+                worlds.post(time - 1, &belief)?
+            }
+            None => worlds.set(0),
+        };
+        let usable = &self.machine.instance.layout.agents[self.agent].usable;
+        let having =
+            worlds.having(time, usable.iter().map(|&slot| (slot, self.machine.state[slot])))?;
+        let belief = worlds.bdds.and(&before, &having)?;
+        let mut answers = vec![!belief.is_false()];
+        for test in worlds.test_values(time, plan)? {
+            answers.push(worlds.bdds.intersect(&belief, &test)?);
+        }
+        Ok((belief, answers))
+    }
+}

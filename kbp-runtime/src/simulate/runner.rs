@@ -1,0 +1,119 @@
+//! One run of the whole system.
+//!
+//! It keeps no record but its seed and its steered ticks, and so can go on for ever. A record is
+//! made by running it again.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use kbp_model::layout::SlotId;
+
+use super::{Dice, Engineer, Machine, Trace};
+use crate::worlds::Tick;
+
+#[derive(Clone)]
+pub(crate) struct Runner {
+    pub machine: Machine,
+    ticks: Arc<[Arc<Tick>]>,
+    /// The environment's, then each agent's.
+    dice: Vec<Dice>,
+    seed: u64,
+    start: Vec<i64>,
+    /// A run to follow, until it stops or a tick is steered.
+    script: Option<Arc<Trace>>,
+    steered: BTreeMap<usize, Vec<u64>>,
+}
+
+impl Runner {
+    pub fn new<E: Engineer>(
+        engineer: &E,
+        seed: u64,
+        start: Vec<i64>,
+        script: Option<Arc<Trace>>,
+    ) -> Result<Self, E::Error> {
+        let instance = &engineer.plans().instance;
+        let ticks = match &mut engineer.caches().ticks {
+            Some(ticks) => Arc::clone(ticks),
+            missing => Arc::clone(missing.insert(engineer.ask(|worlds| {
+                (0..instance.end.unwrap_or(worlds.depth()))
+                    .map(|layer| worlds.ready_tick(layer))
+                    .collect()
+            })?)),
+        };
+        let owners = [None].into_iter().chain((0..instance.layout.agents.len()).map(Some));
+        let dice = owners.map(|owner| Dice::for_owner(seed, owner)).collect();
+        Ok(Self {
+            machine: Machine::new(instance, start.clone()),
+            ticks,
+            dice,
+            seed,
+            start,
+            script,
+            steered: BTreeMap::new(),
+        })
+    }
+
+    /// The time after which nothing happens. A script may go on past the system's end.
+    fn end(&self) -> Option<usize> {
+        let script = self.script.as_ref().filter(|_| self.steered.is_empty());
+        self.machine.instance.end.map(|end| end.max(script.map_or(0, |script| script.last_time())))
+    }
+
+    #[inline]
+    pub fn has_ended(&self) -> bool {
+        self.end().is_some_and(|end| self.machine.time >= end)
+    }
+
+    #[inline]
+    pub fn step<E: Engineer>(&mut self, engineer: &E) -> Result<(), E::Error> {
+        let (time, past_the_end);
+        time = self.machine.time;
+        let layer = engineer.layer_at(time);
+        let tick = match self.ticks.get(layer) {
+            Some(tick) => tick,
+            None => {
+                past_the_end = engineer.insist(|worlds| worlds.ready_tick(layer))?;
+                &past_the_end
+            }
+        };
+        let script = self.script.as_ref().filter(|_| self.steered.range(..time).next().is_none());
+        let scripted = || script.and_then(|script| script.choices.get(script.fold(time)?));
+        if let Some(choices) = self.steered.get(&time).or_else(scripted) {
+            self.machine.force(tick, choices);
+            return Ok(());
+        }
+        tick.answers(&self.machine.point, &mut self.machine.answers);
+        self.machine.roll(&tick.plan, &mut self.dice, &mut |choose, given, dice| {
+            engineer.insist(|worlds| worlds.solve_choice(layer, choose, given, dice))
+        })
+    }
+
+    /// Takes a tick that gives these slots these values, if there is one.
+    pub fn steer<E: Engineer>(
+        &mut self,
+        engineer: &E,
+        wanted: &[(SlotId, i64)],
+    ) -> Result<bool, E::Error> {
+        let time = self.machine.time;
+        let (layer, mut dice) = (engineer.layer_at(time), Dice::for_steering(self.seed, time));
+        let Some(choices) =
+            engineer.ask(|worlds| worlds.solve(layer, &self.machine, wanted, Some(&mut dice)))?
+        else {
+            return Ok(false);
+        };
+        self.steered.insert(time, choices);
+        self.step(engineer).map(|()| true)
+    }
+
+    /// The run so far.
+    pub fn trace<E: Engineer>(&self, engineer: &E) -> Result<Trace, E::Error> {
+        let mut again = Self::new(engineer, self.seed, self.start.clone(), self.script.clone())?;
+        again.steered.clone_from(&self.steered);
+        let mut trace = Trace::starting(&self.start);
+        while again.machine.time < self.machine.time {
+            again.step(engineer)?;
+            trace.push(&again.machine);
+        }
+        Ok(trace)
+    }
+}

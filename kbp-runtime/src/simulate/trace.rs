@@ -1,0 +1,77 @@
+//! A recorded run.
+
+use kbp_model::instance::Instance;
+use kbp_model::tree::View;
+
+use super::Machine;
+use crate::worlds::{Cycle, Point};
+
+/// The states of a run from time 0, and the actions and choices between them.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Trace {
+    pub states: Vec<Vec<i64>>,
+    /// For each tick, a row of equal width for each agent.
+    pub actions: Vec<Vec<i64>>,
+    pub choices: Vec<Vec<u64>>,
+    /// If set, the last state is that of this time again, and the run repeats from there.
+    pub cycle_start: Option<usize>,
+}
+
+impl Trace {
+    pub fn starting(state: &[i64]) -> Self {
+        Self {
+            states: vec![state.to_vec()],
+            actions: Vec::new(),
+            choices: Vec::new(),
+            cycle_start: None,
+        }
+    }
+
+    /// Adds the tick that the machine has just run.
+    pub fn push(&mut self, machine: &Machine) {
+        self.states.push(machine.state.clone());
+        self.actions.push(machine.actions.clone());
+        self.choices.push(machine.choices.clone());
+    }
+
+    /// The time of the last state.
+    pub fn last_time(&self) -> usize {
+        self.actions.len()
+    }
+
+    /// The recorded time that stands for `time`, unless the record stops before it.
+    pub fn fold(&self, time: usize) -> Option<usize> {
+        match self.cycle_start {
+            Some(start) => Some(Cycle { start, period: self.last_time() - start }.fold(time)),
+            None => (time <= self.last_time()).then_some(time),
+        }
+    }
+
+    /// The point of this run at a time.
+    pub fn point(&self, instance: &Instance, time: usize) -> Option<Point> {
+        let time = self.fold(time)?;
+        let (state, choices) = match instance.view {
+            View::Recall => (&self.states[0], &self.choices[..time]),
+            _ => (&self.states[time], &[][..]),
+        };
+        let cells = instance
+            .layout
+            .slots
+            .iter()
+            .zip(state)
+            .map(|(slot, value)| value.abs_diff(slot.range.low));
+        Some(cells.chain(choices.iter().flatten().copied()).collect())
+    }
+
+    /// The run up to a time.
+    pub fn until(&self, time: usize) -> Self {
+        let times = || (0..=time).map_while(|time| self.fold(time));
+        let ticks = || times().take(time).take_while(|&time| time < self.last_time());
+        Self {
+            states: times().map(|time| self.states[time].clone()).collect(),
+            actions: ticks().map(|time| self.actions[time].clone()).collect(),
+            choices: ticks().map(|time| self.choices[time].clone()).collect(),
+            cycle_start: None,
+        }
+    }
+}
