@@ -1,2 +1,26 @@
 //! The `kbp` command.
-fn main() {}
+
+mod arguments;
+mod check;
+mod commands;
+mod failure;
+mod input;
+mod json;
+mod output;
+mod watchdog;
+
+use std::process::ExitCode;
+
+use clap::Parser;
+
+use crate::arguments::Arguments;
+use crate::watchdog::Watchdog;
+
+fn main() -> ExitCode {
+    let Arguments { command } = Arguments::parse();
+    let common = command.common();
+    let watchdog = Watchdog::start(common.timeout, common.max_memory);
+    let outcome = commands::execute(&command, &watchdog);
+    watchdog.stand_down();
+    ExitCode::from(outcome.unwrap_or_else(|failure| failure.report()) as u8)
+}

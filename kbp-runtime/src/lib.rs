@@ -20,5 +20,7 @@ pub use self::api::{
     Program, Protocol, Run, Simulation, Simulator, System, Tick, Verdict, untyped,
 };
 pub use self::engine::Engine;
+#[doc(hidden)]
+pub use self::limits::default_memory;
 pub use self::limits::{Cancel, Limit, Progress, Stage};
 pub use self::worlds::Cycle;

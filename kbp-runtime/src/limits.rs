@@ -123,7 +123,8 @@ impl Limits {
 }
 
 /// Three quarters of the memory that was free at first use, within the limit of a container.
-fn default_memory() -> usize {
+#[must_use]
+pub fn default_memory() -> usize {
     const WHERE_UNKNOWN: u64 = 4 << 30;
     static BYTES: OnceLock<usize> = OnceLock::new();
     *BYTES.get_or_init(|| {

@@ -8,6 +8,7 @@ use kbp_model::tree::View;
 use num_bigint::BigUint;
 
 use super::session::Session;
+use super::vet::spec_named;
 use super::{Error, Explanation, Run, Simulator, System, Verdict};
 use crate::limits::Stage;
 use crate::worlds::{Answer, Cycle};
@@ -94,14 +95,7 @@ impl<S: System> Implementation<S> {
     ///
     /// As for [`check`](Self::check), and [`Error::Argument`] if there is no such spec.
     pub fn check_spec(&self, name: &str) -> Result<Verdict<S>, Error> {
-        let Some(position) = self.specs().position(|spec| spec == name) else {
-            let names: Vec<_> = self.specs().map(|spec| format!("`{spec}`")).collect();
-            let names = if names.is_empty() { "none".into() } else { names.join(", ") };
-            return Err(Error::argument(format!(
-                "system `{}` has no spec `{name}`; it has {names}",
-                self.name()
-            )));
-        };
+        let position = spec_named(&self.session.instance.system, name)?;
         Ok(self.decide(vec![position])?.swap_remove(0))
     }
 

@@ -13,6 +13,7 @@ mod session;
 mod simulator;
 pub mod untyped;
 mod verdict;
+mod vet;
 
 use std::fmt::Debug;
 

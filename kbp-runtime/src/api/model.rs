@@ -13,6 +13,7 @@ use kbp_syntax::Parsed;
 
 use super::diagnostic::Sources;
 use super::session::Session;
+use super::vet::{spec_named, vet_formula};
 use super::{Error, Implementation, System};
 use crate::engine::Engine;
 use crate::limits::{Cancel, Limits, Progress, Stage};
@@ -120,6 +121,18 @@ impl<S: System> Model<S> {
             }
         })?;
         Ok(S::__wrap(Implementation::new(session)))
+    }
+
+    /// For the command: finds mistakes in these names of specs and these formulas without
+    /// synthesis, and gives the system's end, if it has one.
+    #[doc(hidden)]
+    pub fn vet(&self, specs: &[String], formulas: &[&String]) -> Result<Option<usize>, Error> {
+        with_deep_stack(|| {
+            let instance = load(&Sources::of(&self.source), self.name.as_deref(), &self.settings)?;
+            specs.iter().try_for_each(|name| spec_named(&instance.system, name).map(drop))?;
+            formulas.iter().try_for_each(|text| vet_formula(&instance, &self.source, text))?;
+            Ok(instance.end)
+        })
     }
 }
 

@@ -4,11 +4,12 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use kbp_model::instance::Instance;
 use kbp_model::limits::with_deep_stack;
-use kbp_model::source::{Origin, Source};
+use kbp_model::source::Source;
 use kbp_model::tree::Expr;
 
 use super::Error;
 use super::diagnostic::Sources;
+use super::vet::read_formula;
 use crate::limits::{Limits, Progress, Stage, Watch};
 use crate::simulate::{Caches, Engineer, Plans};
 use crate::worlds::{Answer, Cycle, Stop, Worlds};
@@ -61,12 +62,8 @@ impl Session {
         let sources =
             Sources { system: Arc::clone(&self.source), formula: Some(Arc::clone(&formula)) };
         self.run(stage, &sources, Some(&self.limits), |worlds| {
-            let tokens = kbp_syntax::lex(&formula, Origin::Formula).map_err(Stop::Invalid)?;
-            let expr = kbp_syntax::parse_formula(&tokens).map_err(Stop::Invalid)?;
-            match kbp_syntax::check_formula(&worlds.instance.system, &expr) {
-                mistakes if mistakes.is_empty() => work(worlds, &expr),
-                mistakes => Err(Stop::Invalid(mistakes)),
-            }
+            let expr = read_formula(&worlds.instance.system, &formula).map_err(Stop::Invalid)?;
+            work(worlds, &expr)
         })
     }
 

@@ -1,0 +1,207 @@
+//! The command line.
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use clap::{Args, Parser, Subcommand, ValueEnum};
+use kbp_runtime::{Engine, View};
+
+use crate::failure::Failure;
+
+const STATUSES: &str =
+    "Exit status: 0 success, 1 a spec fails, 2 bad input or a fault, 3 a limit was reached.";
+
+/// Synthesize, check and run knowledge-based programs
+#[derive(Parser)]
+#[command(name = "kbp", version, after_help = STATUSES)]
+pub struct Arguments {
+    #[command(subcommand)]
+    pub command: Command,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Decide the specs, with a counterexample for each that fails
+    #[command(after_help = STATUSES)]
+    Check(Check),
+    /// Print the implementation, in the same language
+    Synth(Common),
+    /// Print one random run
+    Run(Run),
+    /// Say why a formula is true or false at a time of a run
+    Explain(Explain),
+    /// Print the possible worlds at a time, as Graphviz DOT
+    Graph(Graph),
+}
+
+impl Command {
+    pub fn common(&self) -> &Common {
+        match self {
+            Self::Synth(common)
+            | Self::Check(Check { common, .. })
+            | Self::Run(Run { common, .. })
+            | Self::Explain(Explain { common, .. })
+            | Self::Graph(Graph { common, .. }) => common,
+        }
+    }
+}
+
+#[derive(Args)]
+pub struct Common {
+    /// A .kbp file, a .rs file with kbp! blocks, or - for standard input
+    pub file: PathBuf,
+    /// Write the result to this file, which is replaced whole or not at all
+    #[arg(short, long, value_name = "FILE")]
+    pub output: Option<PathBuf>,
+    /// Choose among several systems in the file
+    #[arg(long, value_name = "NAME", help_heading = "System")]
+    pub system: Option<String>,
+    /// Use this view in place of the declared one
+    #[arg(long, help_heading = "System")]
+    pub view: Option<ViewName>,
+    /// Give a param another value; may be repeated
+    #[arg(long, value_name = "NAME=VALUE", value_parser = setting, help_heading = "System")]
+    pub set: Vec<(String, i64)>,
+    /// Cut every program to K ticks
+    #[arg(long, value_name = "K", allow_negative_numbers = true, help_heading = "System")]
+    pub steps: Option<usize>,
+    /// The BDD library
+    #[arg(long, default_value = "oxidd", help_heading = "Resources")]
+    pub engine: EngineName,
+    /// Stop after this long, such as 60 or 0.5
+    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    #[arg(allow_negative_numbers = true, help_heading = "Resources")]
+    pub timeout: Option<Duration>,
+    /// Stop when the work needs more memory [default: three quarters of what is free]
+    #[arg(long, value_name = "MIB", value_parser = mebibytes)]
+    #[arg(allow_negative_numbers = true, help_heading = "Resources")]
+    pub max_memory: Option<usize>,
+}
+
+#[derive(Args)]
+pub struct Check {
+    /// Decide this spec, not all; may be repeated
+    #[arg(long, value_name = "NAME")]
+    pub spec: Vec<String>,
+    /// Decide this formula in place of the specs; may be repeated
+    #[arg(long, value_name = "TEXT")]
+    pub formula: Vec<String>,
+    /// Also count the states at each time
+    #[arg(long)]
+    pub count_states: bool,
+    /// Print one JSON object
+    #[arg(long)]
+    pub json: bool,
+    #[command(flatten)]
+    pub common: Common,
+}
+
+/// What picks a run.
+#[derive(Args)]
+pub struct Chance {
+    /// The same seed gives the same run
+    #[arg(long, value_name = "NUMBER", default_value_t = 0, allow_negative_numbers = true)]
+    pub seed: u64,
+    /// Start in an initial state where this holds
+    #[arg(long, value_name = "FORMULA")]
+    pub start: Option<String>,
+    /// Stop after K ticks [default: at the end, or after 20 if there is none]
+    #[arg(long, value_name = "K", allow_negative_numbers = true)]
+    pub ticks: Option<usize>,
+}
+
+#[derive(Args)]
+pub struct Run {
+    #[command(flatten)]
+    pub chance: Chance,
+    /// Print one line of JSON for each time, as the run goes
+    #[arg(long)]
+    pub json: bool,
+    #[command(flatten)]
+    pub common: Common,
+}
+
+#[derive(Args)]
+pub struct Explain {
+    #[command(flatten)]
+    pub common: Common,
+    /// A formula, written as in a spec
+    pub formula: String,
+    /// The time at which to evaluate it
+    #[arg(long, value_name = "T", default_value_t = 0, allow_negative_numbers = true)]
+    pub time: usize,
+    #[command(flatten)]
+    pub chance: Chance,
+    /// Print one JSON object
+    #[arg(long)]
+    pub json: bool,
+}
+
+#[derive(Args)]
+pub struct Graph {
+    /// The time to draw
+    #[arg(long, value_name = "T", default_value_t = 0, allow_negative_numbers = true)]
+    pub time: usize,
+    #[command(flatten)]
+    pub common: Common,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum ViewName {
+    Clock,
+    Recall,
+    Observation,
+}
+
+impl From<ViewName> for View {
+    fn from(name: ViewName) -> Self {
+        match name {
+            ViewName::Clock => Self::Clock,
+            ViewName::Recall => Self::Recall,
+            ViewName::Observation => Self::Observation,
+        }
+    }
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum EngineName {
+    Oxidd,
+    Cudd,
+}
+
+impl EngineName {
+    pub fn engine(self) -> Result<Engine, Failure> {
+        match self {
+            Self::Oxidd => Ok(Engine::Oxidd),
+            Self::Cudd => Err(Failure::input(
+                "this kbp was built without CUDD",
+                "install it with `cargo install kbp-cli --features cudd`, or use `--engine oxidd`",
+            )),
+        }
+    }
+}
+
+fn setting(text: &str) -> Result<(String, i64), String> {
+    let (name, value) = text
+        .split_once('=')
+        .map(|(name, value)| (name.trim(), value.trim()))
+        .filter(|(name, _)| !name.is_empty())
+        .ok_or("write a param and its value, such as `N=4`")?;
+    let number = value.parse().map_err(|_| {
+        format!(
+            "`{value}` is no 64-bit integer; write one `--set` for each param, such as `--set N=4`"
+        )
+    })?;
+    Ok((name.to_owned(), number))
+}
+
+fn seconds(text: &str) -> Result<Duration, &'static str> {
+    let seconds = text.trim().parse().ok().filter(|&seconds: &f64| seconds > 0.0);
+    let seconds = seconds.ok_or("write a number of seconds above 0, such as `60` or `0.5`")?;
+    Ok(Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX))
+}
+
+fn mebibytes(text: &str) -> Result<usize, &'static str> {
+    let mebibytes = text.trim().parse().ok().filter(|&mebibytes| mebibytes > 0);
+    mebibytes.ok_or("write a whole number of MiB above 0, with no unit, such as `2048`")
+}
