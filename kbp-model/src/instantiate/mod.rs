@@ -62,6 +62,17 @@ pub fn instantiate_with_tests(
     unroller.run(system)
 }
 
+/// The default params, and the variables and agents under them, of a system that may have mistakes.
+/// A variable or a payload whose type has one is a boolean.
+pub fn declared(system: &System) -> (Vec<i64>, Arc<Layout>) {
+    let mut unroller = Unroller::new(system, &Settings::default(), Graph::default());
+    let params = unroller.params();
+    unroller.declare_agents();
+    unroller.declare_variables();
+    unroller.connect_agents();
+    (params, unroller.layout)
+}
+
 /// Where an expression stands, which decides what it may use.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Context {

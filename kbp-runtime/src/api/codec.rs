@@ -4,6 +4,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use kbp_model::layout::{AgentId, Layout};
+use kbp_model::limits::STATE_BITS;
 use kbp_model::source::Source;
 
 pub use super::pins::{Pins, Raw};
@@ -34,6 +35,17 @@ pub fn agent<P: Protocol>(
     let layout = &implementation.session.instance.layout;
     let agent = super::pins::member(layout, protocol, index)?;
     Ok(Agent::new(&implementation.session, agent))
+}
+
+/// An array from the caller. One element past the longest array shows that it is too long.
+pub fn array<T>(elements: impl IntoIterator<Item = T>, raw: impl Fn(T) -> Raw) -> Raw {
+    Raw::Array(elements.into_iter().take(STATE_BITS + 1).map(raw).collect())
+}
+
+/// A value for each of these agents.
+#[inline]
+pub fn each<T>(agents: Range<AgentId>, read: impl Fn(AgentId) -> T) -> Vec<T> {
+    agents.map(read).collect()
 }
 
 /// The Rust type of a variable, of a field of an observation, or of a payload.

@@ -12,7 +12,7 @@ mod recovery;
 mod statements;
 mod types;
 
-use kbp_model::source::Diagnostic;
+use kbp_model::source::{Diagnostic, Span};
 use kbp_model::tree::{Expr, Name, System};
 
 use crate::tokens::{Kind, Token, Tokens};
@@ -24,6 +24,8 @@ pub struct Parsed {
     pub name: Option<Name>,
     /// As written, such as `pub(crate)`; empty for a private system.
     pub visibility: String,
+    /// All its tokens.
+    pub span: Span,
     /// The system, or all its syntax errors.
     pub system: Result<System, Vec<Diagnostic>>,
 }
@@ -99,7 +101,8 @@ impl<'t> Parser<'t> {
             self.skip_to_next_system(start);
         }
         while self.eat(";") {}
-        Parsed { name: known_name, visibility, system: self.conclude(system) }
+        let span = self.tokens[start].span.to(self.tokens[self.at.saturating_sub(1)].span);
+        Parsed { name: known_name, visibility, span, system: self.conclude(system) }
     }
 
     fn visibility(&mut self) -> String {

@@ -1,0 +1,116 @@
+//! From an outline to Rust tokens. Nothing here can fail.
+//!
+//! Every path is absolute or starts with `self`, because the user's names may hide any other.
+
+mod data;
+mod model;
+mod partial;
+mod protocol;
+mod serde;
+mod system;
+
+use kbp_model::source::Source;
+use kbp_model::symbols::is_rust_keyword;
+use kbp_model::tree::{Docs, Name};
+use kbp_syntax::SpanMap;
+use proc_macro2::{Ident, Span, TokenStream};
+use quote::quote;
+
+use crate::analyse::Analysed;
+use crate::errors::compile_errors;
+use crate::outline::{Leaf, Outline, Shape};
+
+pub fn module(system: &Analysed, source: &Source, spans: &SpanMap) -> TokenStream {
+    let errors = compile_errors(&system.mistakes, source, spans);
+    let Some(name) = &system.name else { return errors };
+    let visibility: TokenStream = system.visibility.parse().unwrap_or_default();
+    let items = system.outline.as_ref().map(|outline| {
+        let generator = Generator { name, outline, spans };
+        let enums = outline.enums.iter().map(|item| generator.enumeration(item));
+        let protocols = outline.protocols.iter().map(|protocol| generator.protocol(protocol));
+        let fixed = [generator.model(source, system.span), generator.system(), generator.partial()];
+        fixed.into_iter().chain(enums).chain(protocols).collect::<TokenStream>()
+    });
+    let written = system.outline.as_ref().map(|outline| &outline.docs);
+    let docs = docs(written.unwrap_or(&Docs::new()), &format!("The system `{}`.", name.text));
+    let name = ident(name, spans);
+    // The compiler does not complain of names missing from a module that holds a `compile_error!`,
+    // so without its items this is a stub. The lints are those that the user's names can set off.
+    quote! {
+        #docs
+        #[allow(
+            dead_code,
+            non_camel_case_types,
+            non_snake_case,
+            unreachable_pub,
+            clippy::doc_markdown,
+            clippy::enum_variant_names,
+            clippy::module_inception,
+            clippy::pub_underscore_fields,
+            clippy::should_implement_trait,
+            clippy::struct_excessive_bools,
+            clippy::struct_field_names,
+            clippy::upper_case_acronyms,
+            clippy::wrong_self_convention
+        )]
+        #visibility mod #name {
+            #errors
+            #items
+        }
+    }
+}
+
+struct Generator<'a> {
+    name: &'a Name,
+    outline: &'a Outline,
+    spans: &'a SpanMap,
+}
+
+impl Generator<'_> {
+    fn ident(&self, name: &Name) -> Ident {
+        ident(name, self.spans)
+    }
+
+    /// The name of an item that every system has. It leads to the system's name.
+    fn fixed(&self, text: &str) -> Ident {
+        self.ident(&Name { text: text.into(), span: self.name.span })
+    }
+
+    /// A use of a generated type. It is not at the user's name, which would be linted as theirs.
+    fn path(&self, name: &Name) -> TokenStream {
+        let mut name = self.ident(name);
+        name.set_span(Span::call_site());
+        quote!(self::#name)
+    }
+
+    fn leaf(&self, leaf: &Leaf) -> TokenStream {
+        match leaf {
+            Leaf::Primitive(name) => {
+                let name = Ident::new(name, Span::call_site());
+                quote!(::core::primitive::#name)
+            }
+            Leaf::Enum(name) => self.path(name),
+        }
+    }
+
+    fn ty(&self, shape: &Shape) -> TokenStream {
+        vectors(shape.rank, self.leaf(&shape.leaf))
+    }
+}
+
+fn ident(name: &Name, spans: &SpanMap) -> Ident {
+    let make = if is_rust_keyword(&name.text) { Ident::new_raw } else { Ident::new };
+    make(&name.text, spans.get(name.span).0)
+}
+
+fn vectors(rank: usize, leaf: TokenStream) -> TokenStream {
+    (0..rank).fold(leaf, |inner, _| quote!(::std::vec::Vec<#inner>))
+}
+
+/// The user's doc comment, or ours if there is none.
+fn docs(written: &[String], otherwise: &str) -> TokenStream {
+    if written.iter().all(|line| line.trim().is_empty()) {
+        return quote!(#[doc = #otherwise]);
+    }
+    quote!(#(#[doc = #written])*)
+}

@@ -1,0 +1,121 @@
+//! Names that are distinct in a system, but would be one in the generated Rust.
+
+use kbp_model::source::{Diagnostic, Span};
+use kbp_model::tree::{Name, System, Var};
+use rustc_hash::FxHashMap;
+
+use super::dependence::Dependence;
+use super::{names, shapes};
+
+const TYPES: &[&str] = &["Params", "System", "State", "Actions", "Partial"];
+
+/// The methods of `kbp::Implementation`, which a method of `System` would hide.
+const INHERITED: &[&str] = &[
+    "assert_specs",
+    "check",
+    "check_formula",
+    "check_spec",
+    "cycle",
+    "explain",
+    "graph",
+    "holds",
+    "name",
+    "program",
+    "simulator",
+    "specs",
+    "state_counts",
+    "steps",
+    "unfair_run",
+    "view",
+];
+
+/// A generated name, and the declaration that it comes from.
+struct Claim {
+    rust: Name,
+    /// Such as "the enum `Vote`".
+    origin: String,
+}
+
+fn claim(rust: Name, kind: &str, declared: &Name) -> Claim {
+    Claim { rust, origin: format!("the {kind} `{}`", declared.text) }
+}
+
+fn as_declared<'s>(kind: &str, names: impl IntoIterator<Item = &'s Name>) -> Vec<Claim> {
+    names.into_iter().map(|name| claim(name.clone(), kind, name)).collect()
+}
+
+pub fn collisions(system: &System) -> Vec<Diagnostic> {
+    let mut found = Vec::new();
+    let mut scope = |item: &str, prefix: &str, reserved: &[&str], claims: Vec<Claim>| {
+        found.extend(within(item, prefix, reserved, claims));
+    };
+    let protocols = &system.protocols;
+    let in_snake_case = |kind, name| claim(names::snake(name), kind, name);
+
+    let mut types = as_declared("enum", system.enums.iter().map(|it| &it.name));
+    for name in protocols.iter().map(|it| &it.name) {
+        let generated = [name.clone(), names::observation(name), names::action(name)];
+        types.extend(generated.map(|rust| claim(rust, "protocol", name)));
+    }
+    scope("type", "", TYPES, types);
+
+    let params = system.params.iter().map(|it| in_snake_case("param", &it.name));
+    scope("field", "Params::", &[], params.collect());
+    // The fields of `Actions` have the names of these methods.
+    let methods = protocols.iter().map(|it| in_snake_case("protocol", &it.name));
+    scope("method", "System::", INHERITED, methods.collect());
+
+    let mut state = as_declared("variable", system.environment.vars.iter().map(|it| &it.name));
+    let stateful = protocols.iter().filter(|it| !it.vars.is_empty());
+    state.extend(stateful.map(|it| in_snake_case("protocol", &it.name)));
+    scope("field", "State::", &[], state);
+    scope("method", "Partial::", &["new"], pins(system));
+
+    for item in &system.enums {
+        scope("variant", "", &[], as_declared("variant", item.variants.iter().map(|it| &it.1)));
+    }
+    for protocol in protocols {
+        scope(
+            "variant",
+            "",
+            &[],
+            as_declared("action", protocol.actions.iter().map(|it| &it.name)),
+        );
+    }
+    found
+}
+
+fn pins(system: &System) -> Vec<Claim> {
+    let declarations = Dependence::new(system);
+    let own =
+        system.protocols.iter().flat_map(|it| it.vars.iter().map(|var| (Some(&it.name), var)));
+    let all = system.environment.vars.iter().map(|var| (None, var)).chain(own);
+    let methods = |(owner, Var { name, ty, .. }): (Option<&Name>, &Var)| {
+        let is_array = shapes::elements(ty, &declarations).is_some_and(|it| it.rank > 0);
+        let element = is_array.then(|| names::pin_element(owner, name));
+        let methods = [names::pin(owner, name)].into_iter().chain(element);
+        methods.map(|rust| claim(rust, "variable", name)).collect::<Vec<_>>()
+    };
+    all.flat_map(methods).collect()
+}
+
+/// The collisions among the names of one Rust namespace, each at the later declaration.
+fn within(item: &str, prefix: &str, reserved: &[&str], mut claims: Vec<Claim>) -> Vec<Diagnostic> {
+    claims.sort_by_key(|claim| claim.rust.span);
+    let mut taken: FxHashMap<&str, (Span, &str)> = FxHashMap::default();
+    let mut found = Vec::new();
+    for Claim { rust, origin } in &claims {
+        let generated = format!("the Rust {item} `{prefix}{}`", rust.text);
+        let (span, first) = *taken.entry(&rust.text).or_insert((rust.span, origin));
+        if reserved.contains(&rust.text.as_str()) {
+            let message =
+                format!("{origin} would give {generated}, which every system has already");
+            found.push(Diagnostic::new(rust.span, message).help("choose another name"));
+        } else if span != rust.span {
+            let message = format!("{origin} and {first} would both give {generated}");
+            let collision = Diagnostic::new(rust.span, message).help("rename one of them");
+            found.push(collision.related(span, format!("{first} is declared here")));
+        }
+    }
+    found
+}
