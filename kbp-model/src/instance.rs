@@ -120,6 +120,8 @@ pub struct Step {
     pub update: Update,
     /// Its outermost knowledge operators, if they were asked for.
     pub tests: Vec<Test>,
+    /// The static variables in scope around it, outermost first, if the tests were asked for.
+    pub bindings: Vec<Binding>,
 }
 
 /// One evaluation of an outermost knowledge operator.

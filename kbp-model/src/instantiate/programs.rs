@@ -1,5 +1,6 @@
 //! Unrolls each agent's program into steps.
 
+use super::names::bindings;
 use super::statements::Outcome;
 use super::{Context, Unroller};
 use crate::graph::NodeId;
@@ -162,6 +163,7 @@ impl<'s> Unroller<'s> {
             .collect();
         let update =
             Update { assignments: outcome.nexts.into_iter().collect(), faults: outcome.faults };
-        Step { span, action, payloads, update, tests }
+        let bindings = self.tests.iter().flat_map(|_| bindings(self.scope.visible())).collect();
+        Step { span, action, payloads, update, tests, bindings }
     }
 }

@@ -41,6 +41,9 @@ pub(super) fn wrapped(expr: &Expr, depth: usize, column: usize) -> String {
         ExprKind::Fold(fold, binder, body) => {
             format!("{}({},{})", fold.keyword(), binder_text(binder), below(body))
         }
+        ExprKind::List(items) => {
+            format!("[{}\n{outer}]", items.iter().map(|item| below(item) + ",").collect::<String>())
+        }
         ExprKind::Always(fact) => format!("always({})", wrapped(fact, depth, column + 7)),
         ExprKind::Eventually(fact) => format!("eventually({})", wrapped(fact, depth, column + 11)),
         _ => flat,

@@ -10,7 +10,6 @@ pub(crate) struct Edge(u32);
 
 impl Edge {
     pub const TRUE: Self = Self(0);
-    pub const FALSE: Self = Self(1);
 
     /// The position of its node, unless it is constant.
     pub fn node(self) -> Option<usize> {

@@ -10,6 +10,7 @@ mod evaluate;
 mod image;
 mod knowledge;
 mod likeness;
+mod observed;
 mod points;
 mod race;
 mod solve;
@@ -142,6 +143,8 @@ pub(crate) struct Worlds {
     /// The slots that each knowledge operator depends on.
     scopes: FxHashMap<NodeId, Arc<[SlotId]>>,
     likenesses: FxHashMap<Box<[AgentId]>, Likenesses>,
+    /// Under recall, once they are needed: variables for each observed slot at each time.
+    history: FxHashMap<(SlotId, usize), Vec<Var>>,
 }
 
 impl Worlds {
@@ -173,6 +176,7 @@ impl Worlds {
             projections: FxHashMap::default(),
             scopes: FxHashMap::default(),
             likenesses: FxHashMap::default(),
+            history: FxHashMap::default(),
         })
     }
 

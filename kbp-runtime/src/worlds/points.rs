@@ -116,6 +116,14 @@ impl Worlds {
         Ok(flips.map(|flips| self.cells.flipped(like.to_vec(), self.point_size(layer), &flips)))
     }
 
+    /// A point of a diagram's set, which is not empty, near to one that is drawn at random.
+    pub fn some_point(&self, layer: usize, set: &Diagram, dice: &mut Dice) -> Point {
+        let ranges = (0..self.point_size(layer)).map(|cell| self.cells.range(cell));
+        let like: Point = ranges.map(|range| dice.up_to(range.high.abs_diff(range.low))).collect();
+        let flips = set.repair(|var| self.bit(&like, var)).unwrap_or_default();
+        self.cells.flipped(like, self.point_size(layer), &flips)
+    }
+
     /// The set that holds just this point.
     pub fn singleton(&mut self, point: &[u64]) -> Result<Bdd, Limit> {
         let vars = self.cells.vars_of(0..point.len());
@@ -284,15 +292,5 @@ impl Worlds {
             image = self.bdds.and_exists(&image, &defined, dying)?;
         }
         Ok(image)
-    }
-
-    /// A slot's variables, least significant first.
-    pub fn slot_vars(&self, slot: SlotId) -> Vec<Var> {
-        self.cells.vars(slot).collect()
-    }
-
-    /// New variables that no point has, each right below a given one.
-    pub fn spare_vars(&mut self, anchors: &[Var]) -> Result<Vec<Var>, Limit> {
-        self.cells.insert(&anchors.iter().copied().map(Some).collect::<Vec<_>>(), &mut self.bdds)
     }
 }

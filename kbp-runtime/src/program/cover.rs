@@ -1,0 +1,126 @@
+//! Gives every case a condition, with each condition serving as many cases as it can.
+
+use std::collections::BTreeMap;
+use std::rc::Rc;
+
+use super::cases::Case;
+use super::condition::{Condition, Formula};
+use super::learn::Learner;
+use super::spell::spelled;
+use crate::worlds::{Answer, Worlds};
+
+/// The most comparisons in a condition that still counts as short.
+const SHORT: usize = 6;
+/// The most comparisons that are worth looking for, before a BDD is spelled out.
+const LONG: usize = 14;
+
+/// What a set of cases is split by, from the coarsest on.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Grain {
+    Site,
+    Indexes,
+    Agent,
+}
+
+struct Cover<'a> {
+    learner: Learner<'a>,
+    conditions: Vec<Option<Rc<Condition>>>,
+}
+
+/// The condition of each case.
+pub(super) fn cover(
+    worlds: &mut Worlds,
+    cases: &[Case],
+    keeps_static_cases: bool,
+) -> Answer<Vec<Rc<Condition>>> {
+    let mut conditions = vec![None; cases.len()];
+    let mut sites: BTreeMap<_, Vec<usize>> = BTreeMap::new();
+    for (at, case) in cases.iter().enumerate() {
+        if keeps_static_cases && case.is_static {
+            conditions[at] =
+                Some(Rc::new(Condition::Short(Formula::constant(case.truth.is_true()))));
+        } else {
+            sites.entry(case.site).or_default().push(at);
+        }
+    }
+    let mut cover = Cover { learner: Learner::new(worlds, cases), conditions };
+    sites.into_values().try_for_each(|site| {
+        cover.split(site, if keeps_static_cases { Grain::Indexes } else { Grain::Site })
+    })?;
+    let each = cover.conditions.into_iter().zip(cases);
+    each.map(|(condition, case)| {
+        condition.map_or_else(|| Ok(Rc::new(Condition::Spelled(spelled(worlds, case)?))), Ok)
+    })
+    .collect()
+}
+
+impl Cover<'_> {
+    fn parts(&self, cases: &[usize], grain: Grain) -> Vec<Vec<usize>> {
+        let mut parts: BTreeMap<_, Vec<usize>> = BTreeMap::new();
+        for &at in cases {
+            let case = &self.learner.cases[at];
+            let key = (
+                (grain != Grain::Site).then(|| case.inner_values()),
+                (grain == Grain::Agent).then_some(case.agent),
+            );
+            parts.entry(key).or_default().push(at);
+        }
+        parts.into_values().collect()
+    }
+
+    fn split(&mut self, cases: Vec<usize>, grain: Grain) -> Answer<()> {
+        for part in self.parts(&cases, grain) {
+            let finer = [Grain::Indexes, Grain::Agent]
+                .into_iter()
+                .find(|&finer| self.parts(&part, finer).len() > 1);
+            let left = self.over_time(&part, if finer.is_some() { SHORT } else { LONG })?;
+            finer.map_or(Ok(()), |finer| self.split(left, finer))?;
+        }
+        Ok(())
+    }
+
+    /// Covers stretches of time, from the last back, and gives the cases that are left.
+    fn over_time(&mut self, cases: &[usize], budget: usize) -> Answer<Vec<usize>> {
+        let all = self.learner.cases;
+        let (mut left, mut stretch) = (Vec::new(), None::<(Formula, Vec<usize>)>);
+        for batch in cases.chunk_by(|&a, &b| all[a].time == all[b].time).rev() {
+            if let Some((formula, served)) = &mut stretch
+                && self.learner.serves(formula, batch)?
+            {
+                served.extend(batch);
+                continue;
+            }
+            let Some(own) = self.learner.learn(batch, budget)? else {
+                left.push(batch);
+                continue;
+            };
+            if let Some((formula, served)) = &mut stretch {
+                // One condition for both must not be much longer than they are, or it only hides
+                // that the time decides.
+                let (a, b) = (own.size(), formula.size());
+                let budget = a.max(b).max((2 * a.min(b)).min(SHORT));
+                let both = [batch, served].concat();
+                let joint = if self.learner.serves(&own, served)? {
+                    Some(own.clone())
+                } else {
+                    self.learner.learn(&both, budget)?
+                };
+                if let Some(joint) = joint {
+                    stretch = Some((joint, both));
+                    continue;
+                }
+            }
+            let ended = stretch.replace((own, batch.to_vec()));
+            self.settle(ended);
+        }
+        self.settle(stretch);
+        Ok(left.into_iter().rev().flatten().copied().collect())
+    }
+
+    fn settle(&mut self, stretch: Option<(Formula, Vec<usize>)>) {
+        if let Some((formula, served)) = stretch {
+            let condition = Rc::new(Condition::Short(formula));
+            served.into_iter().for_each(|case| self.conditions[case] = Some(Rc::clone(&condition)));
+        }
+    }
+}
