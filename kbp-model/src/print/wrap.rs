@@ -5,6 +5,8 @@ use crate::tree::{Expr, ExprKind};
 
 pub(super) const INDENT: &str = "    ";
 const WIDTH: usize = 100;
+/// The terms of a longer chain share lines.
+const MOST_LINES: usize = 8;
 
 /// An expression that starts at `column`, on a line that is indented `depth` times.
 pub(super) fn wrapped(expr: &Expr, depth: usize, column: usize) -> String {
@@ -26,7 +28,20 @@ pub(super) fn wrapped(expr: &Expr, depth: usize, column: usize) -> String {
                 let broken = wrapped(term, depth + 1, inner.len() + lead.len());
                 if text == shown { format!("{lead}{broken}") } else { format!("{lead}({broken})") }
             });
-            lines.collect::<Vec<_>>().join(&format!("\n{inner}"))
+            let (mut text, mut used) = (String::new(), column);
+            for line in lines {
+                if !text.is_empty() {
+                    let shares = rest.len() > MOST_LINES && used + line.len() < WIDTH - 1;
+                    text.extend(if shares { [" ", ""] } else { ["\n", &inner] });
+                    used = if shares { used + 1 } else { inner.len() };
+                }
+                text += &line;
+                used += line.len();
+            }
+            text
+        }
+        ExprKind::Not(operand) if matches!(operand.kind, ExprKind::Chain(..)) => {
+            format!("!({})", wrapped(operand, depth, column + 2))
         }
         ExprKind::If(arms, otherwise) => {
             let arms = arms.iter().map(|(test, body)| {

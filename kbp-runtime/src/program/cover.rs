@@ -3,12 +3,16 @@
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
-use super::cases::Case;
+use super::cases::{Case, TIME};
 use super::condition::{Condition, Formula};
 use super::learn::Learner;
 use super::spell::spelled;
 use crate::worlds::{Answer, Worlds};
 
+/// Beyond this many comparisons, one with the time or with an index is mostly a coincidence.
+const VERY_SHORT: usize = 2;
+/// Up to so many conditions are easily read as a table.
+const SMALL_TABLE: usize = 4;
 /// The most comparisons in a condition that still counts as short.
 const SHORT: usize = 6;
 /// The most comparisons that are worth looking for, before a BDD is spelled out.
@@ -73,7 +77,14 @@ impl Cover<'_> {
             let finer = [Grain::Indexes, Grain::Agent]
                 .into_iter()
                 .find(|&finer| self.parts(&part, finer).len() > 1);
-            let left = self.over_time(&part, if finer.is_some() { SHORT } else { LONG })?;
+            let budget = match finer {
+                Some(Grain::Indexes) if self.parts(&part, Grain::Indexes).len() <= SMALL_TABLE => {
+                    VERY_SHORT + 1
+                }
+                Some(_) => SHORT,
+                None => LONG,
+            };
+            let left = self.over_time(&part, budget)?;
             finer.map_or(Ok(()), |finer| self.split(left, finer))?;
         }
         Ok(())
@@ -90,22 +101,13 @@ impl Cover<'_> {
                 served.extend(batch);
                 continue;
             }
-            let Some(own) = self.learner.learn(batch, budget)? else {
+            let Some(own) = self.learner.learn(batch, budget, false)? else {
                 left.push(batch);
                 continue;
             };
             if let Some((formula, served)) = &mut stretch {
-                // One condition for both must not be much longer than they are, or it only hides
-                // that the time decides.
-                let (a, b) = (own.size(), formula.size());
-                let budget = a.max(b).max((2 * a.min(b)).min(SHORT));
                 let both = [batch, served].concat();
-                let joint = if self.learner.serves(&own, served)? {
-                    Some(own.clone())
-                } else {
-                    self.learner.learn(&both, budget)?
-                };
-                if let Some(joint) = joint {
+                if let Some(joint) = self.joint(&own, formula, served, &both)? {
                     stretch = Some((joint, both));
                     continue;
                 }
@@ -115,6 +117,30 @@ impl Cover<'_> {
         }
         self.settle(stretch);
         Ok(left.into_iter().rev().flatten().copied().collect())
+    }
+
+    /// One formula for the cases of two. It must not be much longer than they are, or it only hides
+    /// that the time decides.
+    fn joint(
+        &mut self,
+        new: &Formula,
+        old: &Formula,
+        old_cases: &[usize],
+        both: &[usize],
+    ) -> Answer<Option<Formula>> {
+        if self.learner.serves(new, old_cases)? {
+            return Ok(Some(new.clone()));
+        }
+        let (least, most) = (new.size().min(old.size()), new.size().max(old.size()));
+        // In a cycle, one condition for all its times can save whole steps.
+        let is_in_cycle = self.learner.cases[both[0]].value_of(TIME).is_none();
+        let budget = if is_in_cycle { least + most } else { most + least.min(1) };
+        let timeless = self.learner.learn(both, budget.min(SHORT).max(most), false)?;
+        match timeless {
+            Some(formula) if formula.size() <= most => Ok(Some(formula)),
+            _ if most <= VERY_SHORT => Ok(self.learner.learn(both, most, true)?.or(timeless)),
+            _ => Ok(timeless),
+        }
     }
 
     fn settle(&mut self, stretch: Option<(Formula, Vec<usize>)>) {

@@ -77,7 +77,12 @@ impl<'a> Learner<'a> {
     }
 
     /// A formula of at most `budget` comparisons that serves these cases.
-    pub fn learn(&mut self, cases: &[usize], budget: usize) -> Answer<Option<Formula>> {
+    pub fn learn(
+        &mut self,
+        cases: &[usize],
+        budget: usize,
+        may_use_time: bool,
+    ) -> Answer<Option<Formula>> {
         for constant in [false, true].map(Formula::constant) {
             if self.serves(&constant, cases)? {
                 return Ok(Some(constant));
@@ -86,7 +91,10 @@ impl<'a> Learner<'a> {
         if budget == 0 || self.effort > EFFORT {
             return Ok(None);
         }
-        let terms = self.terms(cases);
+        let mut terms = self.terms(cases);
+        terms.retain(|term| {
+            may_use_time || !matches!(&term.0, Term::Static(name, _) if name == TIME)
+        });
         let mut rows: Vec<(Vec<i64>, bool)> = Vec::new();
         let known = cases.iter().flat_map(|case| {
             self.examples.get(case).into_iter().flatten().map(move |example| (*case, example))
@@ -223,10 +231,18 @@ impl<'a> Learner<'a> {
             }
         }
         let classes = [false, true].map(|label| bits(&|row| row.1 == label));
-        let List { rules, otherwise } =
+        let List { mut rules, otherwise } =
             Search { literals: &literals, classes, effort: &mut self.effort }.shortest(budget)?;
-        Some(rules.into_iter().rev().fold(Formula::constant(otherwise), |rest, mut rule| {
-            rule.literals.sort_by_key(|&literal| meanings[literal].0.left);
+        let place = |&literal: &usize| {
+            let left = meanings[literal].0.left;
+            (if let Term::Observed(quantity) = &terms[left].0 { quantity.at } else { None }, left)
+        };
+        rules.iter_mut().for_each(|rule| rule.literals.sort_by_key(place));
+        // Neighbours with one label can stand in any order.
+        for run in rules.chunk_by_mut(|a, b| a.label == b.label) {
+            run.sort_by_key(|rule| (rule.literals.len(), place(&rule.literals[0])));
+        }
+        Some(rules.into_iter().rev().fold(Formula::constant(otherwise), |rest, rule| {
             let each = rule.literals.iter().map(|&literal| {
                 Formula::Literal(
                     meanings[literal].0.comparison(terms),
@@ -291,7 +307,7 @@ fn candidates(terms: &[(Term, Sort)], rows: &[(Vec<i64>, bool)]) -> Vec<Candidat
                 _ => std::mem::discriminant(sort) == std::mem::discriminant(other),
             };
             let offsets: &[i64] = match (is_static(left), is_static(right)) {
-                _ if !is_alike => &[],
+                _ if !is_alike || is_static(left) && is_time(right) => &[],
                 (_, true) if ways.len() > 1 => &[0, -1, 1],
                 (_, true) => &[0],
                 (false, false) if terms.len() <= MOST_PAIRED => &[0],

@@ -159,7 +159,10 @@ impl Spelled {
         let cost = |pieces: &[Interval]| {
             pieces.iter().map(|piece| if piece.count() > 1 { 2 } else { 1 }).sum::<usize>()
         };
-        let longest = (0..groups.len()).rev().max_by_key(|&at| cost(&groups[at].0))?;
+        // It reads better to say where a test holds than where it fails.
+        let longest = (0..groups.len()).rev().max_by_key(|&at| {
+            cost(&groups[at].0) * if groups[at].1 == Edge::TRUE { 1 } else { 3 }
+        })?;
         let otherwise = groups.remove(longest).1;
         Some((
             feature,
@@ -205,8 +208,9 @@ impl Spelled {
             depth = depth.max(below);
             rest = choice(test.expr(subject, &feature.scalar), then, rest);
         }
-        let is_root = edge == self.diagram.roots[0];
-        if is_plain || is_root || uses[&edge] == 1 && depth < MOST_DEPTH {
+        let is_root = edge == self.diagram.roots[0] && !matches!(rest.kind, ExprKind::If(..));
+        let is_inner = edge != self.diagram.roots[0] && uses[&edge] == 1 && depth < MOST_DEPTH;
+        if is_plain || is_root || is_inner {
             return (rest, if is_plain { 0 } else { depth + 1 });
         }
         (written.entry(edge).or_insert(writer.share(rest)).clone(), 0)
