@@ -9,7 +9,7 @@ use kbp_model::tree::{Name, System};
 use kbp_syntax::{Parsed, Tokens};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::outline::{Outline, collisions};
+use crate::outline::{Outline, collisions, names};
 
 pub struct Analysed {
     /// The module's name; `None` if there can be no module.
@@ -18,12 +18,14 @@ pub struct Analysed {
     pub span: Span,
     /// `None` if the mistakes leave the generated types in doubt.
     pub outline: Option<Outline>,
+    /// The names of the module's items, for a stub to stand in with.
+    pub items: Vec<Name>,
     pub mistakes: Vec<Diagnostic>,
 }
 
 pub fn systems(tokens: &Tokens) -> Vec<Analysed> {
     let mut taken = FxHashMap::default();
-    let analyse = |Parsed { name, visibility, span, system }| {
+    let analyse = |Parsed { name, visibility, span, enums, protocols, system }| {
         let (outline, mut mistakes) = system.map_or_else(|mistakes| (None, mistakes), examine);
         let name = name.filter(|name| {
             let first = *taken.entry(name.text.clone()).or_insert(name.span);
@@ -32,7 +34,8 @@ pub fn systems(tokens: &Tokens) -> Vec<Analysed> {
             }
             first == name.span
         });
-        Analysed { name, visibility, span, outline, mistakes }
+        let items = enums.into_iter().chain(protocols.iter().flat_map(names::types)).collect();
+        Analysed { name, visibility, span, outline, items, mistakes }
     };
     kbp_syntax::parse(tokens).into_iter().map(analyse).collect()
 }

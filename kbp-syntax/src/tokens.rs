@@ -1,7 +1,7 @@
 //! The flat token list that the parser reads.
 
 use kbp_model::source::{Origin, Span};
-use kbp_model::tree::Docs;
+use kbp_model::tree::{Docs, Name};
 
 /// The tokens of some systems, or of a formula.
 #[derive(Clone, Debug)]
@@ -47,6 +47,10 @@ impl Token {
 
     pub fn is_any(&self, texts: &[&str]) -> bool {
         texts.contains(&self.text.as_str())
+    }
+
+    pub fn to_name(&self) -> Name {
+        Name { text: self.text.strip_prefix("r#").unwrap_or(&self.text).into(), span: self.span }
     }
 
     pub fn ends_group(&self) -> bool {

@@ -1,9 +1,15 @@
 //! The behaviour of generated modules and of the public API.
 
-include!("models.rs");
+mod agents;
+mod checking;
+mod faults;
+mod generated;
+mod known_answers;
+mod limits;
+mod serialization;
+mod simulator;
+mod sizes;
+mod support;
 
-#[test]
-fn smoke() {
-    muddy::model().synthesize().unwrap().assert_specs();
-    election::model().synthesize().unwrap().assert_specs();
-}
+// The models are private systems, so only here can every module see them.
+include!("models.rs");

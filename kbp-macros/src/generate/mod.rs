@@ -9,6 +9,8 @@ mod protocol;
 mod serde;
 mod system;
 
+use std::collections::BTreeSet;
+
 use kbp_model::source::Source;
 use kbp_model::symbols::is_rust_keyword;
 use kbp_model::tree::{Docs, Name};
@@ -18,7 +20,7 @@ use quote::quote;
 
 use crate::analyse::Analysed;
 use crate::errors::compile_errors;
-use crate::outline::{Leaf, Outline, Shape};
+use crate::outline::{Leaf, Outline, Shape, names};
 
 pub fn module(system: &Analysed, source: &Source, spans: &SpanMap) -> TokenStream {
     let errors = compile_errors(&system.mistakes, source, spans);
@@ -31,11 +33,11 @@ pub fn module(system: &Analysed, source: &Source, spans: &SpanMap) -> TokenStrea
         let fixed = [generator.model(source, system.span), generator.system(), generator.partial()];
         fixed.into_iter().chain(enums).chain(protocols).collect::<TokenStream>()
     });
+    let items = items.unwrap_or_else(|| stub(&system.items, spans));
     let written = system.outline.as_ref().map(|outline| &outline.docs);
     let docs = docs(written.unwrap_or(&Docs::new()), &format!("The system `{}`.", name.text));
     let name = ident(name, spans);
-    // The compiler does not complain of names missing from a module that holds a `compile_error!`,
-    // so without its items this is a stub. The lints are those that the user's names can set off.
+    // These are the lints that the user's names and comments can set off.
     quote! {
         #docs
         #[allow(
@@ -57,6 +59,18 @@ pub fn module(system: &Analysed, source: &Source, spans: &SpanMap) -> TokenStrea
             #errors
             #items
         }
+    }
+}
+
+/// In a module that holds a `compile_error!`, the compiler keeps quiet about a failed import, and
+/// about every use of what it would have imported.
+fn stub(declared: &[Name], spans: &SpanMap) -> TokenStream {
+    let fixed = names::TYPES.iter().chain(&["model", "model_with"]).copied();
+    let all: BTreeSet<_> = fixed.chain(declared.iter().map(|name| name.text.as_str())).collect();
+    let all = all.into_iter().map(|name| ident(&Name::made(name), spans));
+    quote! {
+        #[allow(unused_imports)]
+        pub use self::__mistaken::{#(#all),*};
     }
 }
 

@@ -7,8 +7,6 @@ use rustc_hash::FxHashMap;
 use super::dependence::Dependence;
 use super::{names, shapes};
 
-const TYPES: &[&str] = &["Params", "System", "State", "Actions", "Partial"];
-
 /// The methods of `kbp::Implementation`, which a method of `System` would hide.
 const INHERITED: &[&str] = &[
     "assert_specs",
@@ -54,10 +52,9 @@ pub fn collisions(system: &System) -> Vec<Diagnostic> {
 
     let mut types = as_declared("enum", system.enums.iter().map(|it| &it.name));
     for name in protocols.iter().map(|it| &it.name) {
-        let generated = [name.clone(), names::observation(name), names::action(name)];
-        types.extend(generated.map(|rust| claim(rust, "protocol", name)));
+        types.extend(names::types(name).map(|rust| claim(rust, "protocol", name)));
     }
-    scope("type", "", TYPES, types);
+    scope("type", "", names::TYPES, types);
 
     let params = system.params.iter().map(|it| in_snake_case("param", &it.name));
     scope("field", "Params::", &[], params.collect());
@@ -118,4 +115,23 @@ fn within(item: &str, prefix: &str, reserved: &[&str], mut claims: Vec<Claim>) -
         }
     }
     found
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn the_inherited_methods_are_those_of_implementation() {
+        let path = concat!(env!("CARGO_MANIFEST_DIR"), "/../kbp-runtime/src/api");
+        let mut methods = Vec::new();
+        for file in std::fs::read_dir(path).unwrap() {
+            let text = std::fs::read_to_string(file.unwrap().path()).unwrap();
+            for block in text.split("impl<S: System> Implementation<S> {").skip(1) {
+                let declarations = block.split("\n}").next().unwrap().split("pub fn ").skip(1);
+                methods
+                    .extend(declarations.map(|it| it.split(['(', '<']).next().unwrap().to_owned()));
+            }
+        }
+        methods.sort();
+        assert_eq!(methods, super::INHERITED);
+    }
 }

@@ -2,6 +2,9 @@
 
 use kbp_model::tree::Name;
 
+/// The types that every system has.
+pub const TYPES: &[&str] = &["Params", "System", "State", "Actions", "Partial"];
+
 /// The field for a param, and the field and the method for a protocol.
 pub fn snake(name: &Name) -> Name {
     let mut text = snake_case(&name.text);
@@ -10,6 +13,10 @@ pub fn snake(name: &Name) -> Name {
         text.push('_');
     }
     Name { text, span: name.span }
+}
+
+pub fn types(protocol: &Name) -> [Name; 3] {
+    [protocol.clone(), observation(protocol), action(protocol)]
 }
 
 pub fn observation(protocol: &Name) -> Name {

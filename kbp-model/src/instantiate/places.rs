@@ -231,6 +231,9 @@ impl<'s> Unroller<'s> {
             message += &format!(", which for `{name}` is `{place}`");
         } else if place != text {
             message += &format!(", which is `{place}`");
+        } else if self.layout.agents[agent].index > 0 {
+            // The agents before this one made no such mistake here.
+            message = message.replacen(&title, name, 1);
         }
         Diagnostic::new(expr.span, message).help(help)
     }

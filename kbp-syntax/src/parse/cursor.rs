@@ -155,8 +155,7 @@ impl<'t> Parser<'t> {
     }
 
     fn word(&mut self) -> Name {
-        let token = self.skip();
-        Name { text: token.text.strip_prefix("r#").unwrap_or(&token.text).into(), span: token.span }
+        self.skip().to_name()
     }
 
     /// Parses something one level further in.

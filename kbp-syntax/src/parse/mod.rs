@@ -13,6 +13,7 @@ mod statements;
 mod types;
 
 use kbp_model::source::{Diagnostic, Span};
+use kbp_model::symbols::is_rust_keyword;
 use kbp_model::tree::{Expr, Name, System};
 
 use crate::tokens::{Kind, Token, Tokens};
@@ -26,6 +27,10 @@ pub struct Parsed {
     pub visibility: String,
     /// All its tokens.
     pub span: Span,
+    /// The names that follow `enum`, which are known even if there are syntax errors.
+    pub enums: Vec<Name>,
+    /// The same for `protocol`.
+    pub protocols: Vec<Name>,
     /// The system, or all its syntax errors.
     pub system: Result<System, Vec<Diagnostic>>,
 }
@@ -102,7 +107,18 @@ impl<'t> Parser<'t> {
         }
         while self.eat(";") {}
         let span = self.tokens[start].span.to(self.tokens[self.at.saturating_sub(1)].span);
-        Parsed { name: known_name, visibility, span, system: self.conclude(system) }
+        let [enums, protocols] = ["enum", "protocol"].map(|word| self.names_after(word, start));
+        let system = self.conclude(system);
+        Parsed { name: known_name, visibility, span, enums, protocols, system }
+    }
+
+    fn names_after(&self, keyword: &str, start: usize) -> Vec<Name> {
+        let pairs = self.tokens[start..self.at].array_windows();
+        pairs
+            .filter(|[first, name]| first.is(keyword) && name.kind == Kind::Word)
+            .filter(|[_, name]| !is_rust_keyword(&name.text) && !name.is("_"))
+            .map(|[_, name]| name.to_name())
+            .collect()
     }
 
     fn visibility(&mut self) -> String {

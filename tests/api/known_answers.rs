@@ -1,0 +1,106 @@
+//! Answers that come from elsewhere: `models/expected.json`, the paper, and arithmetic.
+
+use std::fs;
+
+use kbp::{Model, System, View};
+use serde_json::{Value, json};
+
+use crate::support::{every_way, on_each_engine};
+use crate::{dining, election, floodset, muddy, muddy_recall, robot, sum_product};
+
+const MODELS: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/models");
+
+#[test]
+fn every_model_stands_unchanged_in_the_macro() {
+    let paths = fs::read_dir(MODELS).unwrap().map(|entry| entry.unwrap().path());
+    let paths: Vec<_> = paths.filter(|path| path.extension() == Some("kbp".as_ref())).collect();
+    assert!(!paths.is_empty());
+    let copies = include_str!("models.rs").replace('\r', "");
+    for path in paths {
+        let text = fs::read_to_string(&path).unwrap().replace('\r', "");
+        let block = format!("kbp::kbp! {{\n{text}}}");
+        assert!(copies.contains(&block), "copy {} into tests/api/models.rs", path.display());
+    }
+}
+
+fn compare<S: System>(model: Model<S>, expected: &Value) {
+    let view = if expected["view"] == "clock" { View::Clock } else { View::Recall };
+    for system in on_each_engine(model.view(view)) {
+        let states = system.state_counts().unwrap();
+        let verdicts = system.check().unwrap();
+        let specs = verdicts.iter().map(|it| json!({"name": it.name(), "holds": it.holds()}));
+        let found = json!({
+            "model": system.name(),
+            "set": expected["set"],
+            "view": system.view().to_string(),
+            "steps": system.steps(),
+            "states": states.iter().map(ToString::to_string).collect::<Vec<_>>(),
+            "specs": specs.collect::<Vec<_>>(),
+        });
+        assert_eq!(&found, expected);
+    }
+}
+
+#[test]
+fn every_expected_report_is_reproduced() {
+    let text = fs::read_to_string(format!("{MODELS}/expected.json")).unwrap();
+    let reports: Vec<Value> = serde_json::from_str(&text).unwrap();
+    assert!(!reports.is_empty());
+    for report in &reports {
+        let set = |name: &str, default: i64| report["set"][name].as_i64().unwrap_or(default);
+        macro_rules! with {
+            ($system:ident $(, $field:ident)*) => {{
+                let mut params = $system::Params::default();
+                $(params.$field = set(&stringify!($field).to_uppercase(), params.$field);)*
+                compare($system::model_with(params), report)
+            }};
+        }
+        match report["model"].as_str().unwrap() {
+            "dining" => with!(dining, n),
+            "election" => with!(election, n, steps),
+            "floodset" => with!(floodset, n, t, v),
+            "muddy" => with!(muddy, n),
+            "muddy_recall" => with!(muddy_recall, n),
+            "robot" => with!(robot, steps),
+            "sum_product" => compare(sum_product::model(), report),
+            other => panic!("no model is called {other}"),
+        }
+    }
+}
+
+#[test]
+fn the_k_muddy_children_first_say_yes_in_round_k() {
+    for n in 1..=6 {
+        for system in every_way(muddy::model_with(muddy::Params { n })) {
+            for start in 1..1_u32 << n {
+                let foreheads: Vec<_> = (0..n).map(|child| start >> child & 1 == 1).collect();
+                let partial = muddy::Partial::new().muddy(foreheads.clone());
+                let mut ticks = system.simulator().start(partial).unwrap();
+                let first = ticks.find(|tick| tick.actions.child.iter().any(Option::is_some));
+                let first = first.unwrap();
+                let speakers: Vec<_> = first.actions.child.iter().map(Option::is_some).collect();
+                assert_eq!((first.time + 1, speakers), (start.count_ones() as usize, foreheads));
+            }
+        }
+    }
+}
+
+kbp::kbp! {
+    system coins {
+        param N = 130;
+        environment { var heads: [bool; N]; init exists(j in 0..N, heads[j]); }
+    }
+}
+
+#[test]
+fn counts_are_exact_past_128_bits() {
+    for system in every_way(coins::model()) {
+        let count = &system.state_counts().unwrap()[0];
+        // 2^130 - 1
+        assert_eq!(count.to_string(), "1361129467683753853853498429727072845823");
+        assert_eq!(count.to_u128(), None);
+    }
+    for system in every_way(coins::model_with(coins::Params { n: 128 })) {
+        assert_eq!(system.state_counts().unwrap(), [u128::MAX]);
+    }
+}

@@ -1,0 +1,86 @@
+//! Time, memory, cancellation and progress.
+
+use std::fmt::Debug;
+use std::sync::{Arc, Mutex};
+use std::time::Duration;
+
+use kbp::{Cancel, Error, Limit, Progress, Stage};
+
+use crate::muddy;
+use crate::support::ENGINES;
+
+kbp::kbp! {
+    /// The BDD of a product is large in every order of the variables.
+    system factors {
+        param LIMIT = 1000000;
+        environment {
+            var a: 0..LIMIT;
+            var b: 0..LIMIT;
+            var c: 0..LIMIT * LIMIT;
+        }
+        spec hard: a * b != c;
+        spec easy: a < LIMIT;
+    }
+}
+
+#[track_caller]
+fn stop<T: Debug>(result: Result<T, Error>) -> (Limit, Progress) {
+    match result {
+        Err(Error::Limit { limit, progress, .. }) => (limit, progress),
+        other => panic!("expected a limit, got {other:?}"),
+    }
+}
+
+#[test]
+fn no_time_is_too_little() {
+    for &engine in ENGINES {
+        let model = muddy::model().engine(engine).timeout(Duration::ZERO);
+        let (limit, progress) = stop(model.synthesize());
+        assert_eq!((limit, progress.stage, progress.ticks), (Limit::Time, Stage::Synthesis, 0));
+        model.timeout(Duration::MAX).synthesize().unwrap().assert_specs();
+    }
+}
+
+#[test]
+fn after_running_out_of_memory_the_implementation_still_works() {
+    for &engine in ENGINES {
+        let system = factors::model().engine(engine).max_memory_mib(8).synthesize().unwrap();
+        let (limit, progress) = stop(system.check_spec("hard"));
+        assert_eq!((limit, progress.stage), (Limit::Memory, Stage::Checking));
+        assert!(system.check_spec("easy").unwrap().holds());
+    }
+}
+
+#[test]
+fn a_cancel_stops_synthesis_midway_and_later_calls() {
+    for &engine in ENGINES {
+        let cancel = Cancel::new();
+        let model = muddy::model().engine(engine).cancel_on(&cancel);
+        let switch = cancel.clone();
+        let interrupted = model.clone().on_progress(move |progress| {
+            if progress.ticks == 2 {
+                switch.cancel();
+            }
+        });
+        let (limit, progress) = stop(interrupted.synthesize());
+        assert_eq!((limit, progress.ticks, progress.end), (Limit::Cancelled, 2, Some(4)));
+
+        cancel.reset();
+        let system = model.synthesize().unwrap();
+        cancel.cancel();
+        assert_eq!(stop(system.check()).0, Limit::Cancelled);
+        cancel.reset();
+        system.assert_specs();
+    }
+}
+
+#[test]
+fn progress_is_reported_for_each_tick_and_stage() {
+    let reports = Arc::new(Mutex::new(Vec::new()));
+    let log = Arc::clone(&reports);
+    let model =
+        muddy::model().on_progress(move |it| log.lock().unwrap().push((it.stage, it.ticks)));
+    model.synthesize().unwrap().check().unwrap();
+    let expected = (0..=4).map(|ticks| (Stage::Synthesis, ticks)).chain([(Stage::Checking, 4)]);
+    assert_eq!(*reports.lock().unwrap(), expected.collect::<Vec<_>>());
+}
