@@ -26,6 +26,8 @@ pub enum Command {
     Check(Check),
     /// Print the implementation, in the same language
     Synth(Common),
+    /// Print the implementation as a standalone Rust module
+    Export(Common),
     /// Print one random run
     Run(Run),
     /// Say why a formula is true or false at a time of a run
@@ -38,6 +40,7 @@ impl Command {
     pub fn common(&self) -> &Common {
         match self {
             Self::Synth(common)
+            | Self::Export(common)
             | Self::Check(Check { common, .. })
             | Self::Run(Run { common, .. })
             | Self::Explain(Explain { common, .. })

@@ -25,6 +25,7 @@ pub fn execute(command: &Command, watchdog: &Watchdog) -> Result<Status, Failure
     match command {
         Command::Check(asked) => status = check::check(&system, asked, &mut output)?,
         Command::Synth(_) => output.line(system.program()?)?,
+        Command::Export(_) => output.line(system.export()?.trim_end())?,
         Command::Run(asked) => run(&system, asked, &mut output)?,
         Command::Explain(asked) => explain(&system, asked, &mut output)?,
         Command::Graph(asked) => output.line(system.graph(asked.time)?.trim_end())?,
@@ -56,7 +57,7 @@ fn vet(command: &Command, model: &Model<System>) -> Result<(), Failure> {
             (&[], asked.chance.start.iter().chain([&asked.formula]).collect(), asked.time)
         }
         Command::Graph(asked) => (&[], Vec::new(), asked.time),
-        Command::Synth(_) => return Ok(()),
+        Command::Synth(_) | Command::Export(_) => return Ok(()),
     };
     if specs.is_empty() && formulas.is_empty() && time == 0 {
         return Ok(());

@@ -100,13 +100,21 @@ pub struct Variable {
 impl Variable {
     /// The indexes that lead to one of its elements.
     pub fn indexes(&self, slot: SlotId) -> Vec<usize> {
-        let mut rest = slot - self.slots.start;
-        let mut indexes = vec![0; self.dims.len()];
-        for (index, length) in indexes.iter_mut().zip(&self.dims).rev() {
-            (*index, rest) = (rest % length, rest / length);
-        }
-        indexes
+        indexes(&self.dims, slot - self.slots.start)
     }
+}
+
+fn indexes(dims: &[usize], mut rest: usize) -> Vec<usize> {
+    let mut indexes = vec![0; dims.len()];
+    for (index, length) in indexes.iter_mut().zip(dims).rev() {
+        (*index, rest) = (rest % length, rest / length);
+    }
+    indexes
+}
+
+/// Such as `seen[1][0]`: the scalar at this position in an array with these lengths.
+pub fn element_name(array: String, dims: &[usize], position: usize) -> String {
+    indexes(dims, position).into_iter().fold(array, |name, index| format!("{name}[{index}]"))
 }
 
 /// One scalar of the state.
@@ -208,8 +216,7 @@ impl Layout {
     /// Such as `seen[1][0]`.
     pub fn slot_name(&self, slot: SlotId) -> String {
         let variable = self.variable_of(slot);
-        let indexes = variable.indexes(slot).into_iter();
-        indexes.fold(self.variable_name(variable), |name, index| format!("{name}[{index}]"))
+        element_name(self.variable_name(variable), &variable.dims, slot - variable.slots.start)
     }
 
     /// The slots of an agent's own variables.

@@ -5,6 +5,7 @@ mod api;
 mod check;
 mod engine;
 mod explain;
+mod export;
 mod limits;
 mod order;
 mod program;

@@ -63,6 +63,8 @@ pub struct Unknown {
 /// An `any` or a `choose`.
 #[derive(Clone, Debug)]
 pub struct Choice {
+    /// What an agent's `any` gives a value, as written, such as `coin[i]`; otherwise empty.
+    pub subject: String,
     /// The unknowns that are chosen together.
     pub unknowns: Range<usize>,
     /// The agent that chooses, if it is not the environment.

@@ -7,7 +7,8 @@ use super::statics::Shaped;
 use super::value::Value;
 use crate::graph::{Choice, NodeId, Op, Unknown};
 use crate::instance::FaultKind;
-use crate::layout::Interval;
+use crate::layout::{Interval, element_name};
+use crate::print::expression_text;
 use crate::source::{Diagnostic, Span};
 use crate::tree::{Assigned, Expr};
 
@@ -80,6 +81,7 @@ impl<'s> Unroller<'s> {
             return None;
         };
         self.charge(target.offsets.len() * target.shaped.cells(), span)?;
+        let first_choice = self.graph.choices.len();
         let value = match value {
             Assigned::Value(expr) => self.fitted(expr, &target.shaped, FaultKind::Value)?,
             Assigned::Any(condition) => self.any(
@@ -98,7 +100,17 @@ impl<'s> Unroller<'s> {
                 },
             )?,
         };
+        self.name_choices(first_choice, &target.shaped.dims, || expression_text(place));
         Some((target, value))
+    }
+
+    /// Names an agent's choices from `first` on: one for all of an array, or one for each element.
+    pub(super) fn name_choices(&mut self, first: usize, dims: &[usize], name: impl Fn() -> String) {
+        let choices = &mut self.graph.choices[first..];
+        let dims = if choices.len() > 1 { dims } else { &[] };
+        for (at, choice) in choices.iter_mut().enumerate().filter(|each| each.1.owner.is_some()) {
+            choice.subject = element_name(name(), dims, at);
+        }
     }
 
     fn target(&mut self, place: &'s Expr) -> Option<Target> {
@@ -212,6 +224,7 @@ impl<'s> Unroller<'s> {
         let (choice, first) = (self.graph.choices.len(), self.graph.unknowns.len());
         self.graph.unknowns.resize(first + count, Unknown { range, choice });
         self.graph.choices.push(Choice {
+            subject: String::new(),
             unknowns: first..first + count,
             owner: self.own_agent(),
             reached,

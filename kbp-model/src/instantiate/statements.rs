@@ -132,12 +132,21 @@ impl<'s> Unroller<'s> {
             Assigned::Value(expr) => expr,
             Assigned::Any(condition) => {
                 let value = shaped.flatten().and_then(|shaped| {
-                    self.any(&shaped, condition.as_ref(), path, span, |this, tried, condition| {
-                        this.scoped(|this| {
-                            this.bind_varying(name, Some(tried.clone()));
-                            this.scalar(condition)
-                        })
-                    })
+                    let first_choice = self.graph.choices.len();
+                    let value = self.any(
+                        &shaped,
+                        condition.as_ref(),
+                        path,
+                        span,
+                        |this, tried, condition| {
+                            this.scoped(|this| {
+                                this.bind_varying(name, Some(tried.clone()));
+                                this.scalar(condition)
+                            })
+                        },
+                    );
+                    self.name_choices(first_choice, &shaped.dims, || name.text.clone());
+                    value
                 });
                 return self.bind_varying(name, value);
             }

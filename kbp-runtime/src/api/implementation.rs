@@ -12,7 +12,7 @@ use super::vet::spec_named;
 use super::{Error, Explanation, Run, Simulator, System, Verdict};
 use crate::limits::Stage;
 use crate::worlds::{Answer, Cycle};
-use crate::{check, explain, program};
+use crate::{check, explain, export, program};
 
 /// The one system of runs in which every knowledge test has the value that it should.
 ///
@@ -73,6 +73,17 @@ impl<S: System> Implementation<S> {
     /// [`Error::Limit`].
     pub fn program(&self) -> Result<Program, Error> {
         self.session.work(Stage::Printing, program::standard).map(Program)
+    }
+
+    /// The standard programs as the text of a Rust module, with a state machine for each protocol.
+    /// It uses only `core`, and never allocates or panics. Save it as a file module, or write it
+    /// from a `build.rs` and `include!` it in a `mod`.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Limit`], and [`Error::Argument`] if the programs are too large to unroll.
+    pub fn export(&self) -> Result<String, Error> {
+        self.session.work(Stage::Printing, export::module)
     }
 
     /// The names of the specs, as declared.
