@@ -1,0 +1,90 @@
+//! Exported agents compile on their own, and act as the simulator's do.
+
+mod compare;
+mod record;
+mod rustc;
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use kbp::{View, untyped};
+
+use crate::compare::Comparison;
+use crate::rustc::Folder;
+
+const RUNS: u64 = 1000;
+
+fn path(relative: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join(relative)
+}
+
+fn export(text: &str) -> String {
+    untyped::model("system.kbp", text).synthesize().unwrap().export().unwrap()
+}
+
+fn compare_models(view: View) {
+    let mut comparison = Comparison::new(&view.to_string());
+    let files = fs::read_dir(path("models")).unwrap().map(|entry| entry.unwrap().path());
+    for file in files.filter(|file| file.extension().is_some_and(|it| it == "kbp")) {
+        let name = file.file_stem().unwrap().to_str().unwrap();
+        let text = fs::read_to_string(&file).unwrap();
+        let system = untyped::model(name, &text).view(view).synthesize().unwrap();
+        comparison.add(name, &text, &system, RUNS);
+    }
+    comparison.assert_agreement();
+}
+
+#[test]
+fn models_act_as_simulated_under_the_clock_view() {
+    compare_models(View::Clock);
+}
+
+#[test]
+fn models_act_as_simulated_under_recall() {
+    compare_models(View::Recall);
+}
+
+#[test]
+fn loops_choices_and_odd_names_act_as_simulated() {
+    let looping = include_str!("systems/looping.kbp");
+    let mut comparison = Comparison::new("constructs");
+    for (name, text) in [
+        ("looping", looping),
+        ("choices", include_str!("systems/choices.kbp")),
+        ("names", include_str!("systems/names.kbp")),
+    ] {
+        comparison.add(name, text, &untyped::model(name, text).synthesize().unwrap(), RUNS);
+    }
+    let cut = untyped::model("cut", looping).view(View::Recall).steps(7).synthesize().unwrap();
+    comparison.add("cut", looping, &cut, RUNS);
+    assert!(comparison.input().contains("\t3\t"), "some choice has shown all its outcomes");
+    comparison.assert_agreement();
+}
+
+#[test]
+fn bad_input_is_an_error_value() {
+    let folder = Folder::new("edges");
+    folder.library("2018", &export(include_str!("systems/edges.kbp")));
+    folder.run(include_str!("programs/edges.rs"), "");
+}
+
+#[test]
+fn an_unused_private_module_gives_no_warning() {
+    let folder = Folder::new("private");
+    folder.write("exported.rs", &export(include_str!("systems/choices.kbp")));
+    folder.library("2021", "#![no_std]\n#![forbid(unsafe_code)]\nmod exported;");
+}
+
+#[test]
+fn code_does_not_grow_with_equal_steps_or_members() {
+    let lines = |size: usize| {
+        let text = format!(
+            "system s {{ view clock; protocol P[i in 0..{size} / 10] {{
+                actions A, B;
+                repeat {size} {{ step {{ emit A; }} step {{ emit B; }} }}
+            }} }}"
+        );
+        export(&text).lines().count()
+    };
+    assert_eq!(lines(20), lines(200));
+}
