@@ -15,3 +15,7 @@ pub use kbp_runtime::{
     Implementation, Limit, Model, Position, Program, Progress, Protocol, Run, Simulation,
     Simulator, Stage, System, Tick, Verdict, View, untyped,
 };
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/command.md")]
+mod command_manual {}

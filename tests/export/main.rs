@@ -88,3 +88,22 @@ fn code_does_not_grow_with_equal_steps_or_members() {
     };
     assert_eq!(lines(20), lines(200));
 }
+
+#[test]
+fn the_example_has_a_fresh_export() {
+    let read = |file| fs::read_to_string(path(file)).unwrap().replace("\r\n", "\n");
+    assert!(
+        read("examples/exported/election.rs") == export(&read("models/election.kbp")),
+        "run `cargo run -p kbp-cli -- export models/election.kbp -o examples/exported/election.rs`"
+    );
+}
+
+#[test]
+fn the_manual_uses_an_export_rightly() {
+    let manual = fs::read_to_string(path("docs/command.md")).unwrap();
+    let (program, _) = manual.split_once("```rust,ignore").unwrap().1.split_once("```").unwrap();
+    let folder = Folder::new("manual");
+    folder.write("robot.rs", &export(&fs::read_to_string(path("models/robot.kbp")).unwrap()));
+    folder.library("2024", "");
+    assert_eq!(folder.run(program, ""), "halts at reading 3\n");
+}

@@ -26,7 +26,12 @@ impl Folder {
 
     fn rustc(&self, edition: &str, arguments: &[&str]) {
         let rustc = std::env::var_os("RUSTC").unwrap_or("rustc".into());
-        self.output(Command::new(rustc).args(["--edition", edition]).args(arguments));
+        self.output(
+            Command::new(rustc)
+                .env("OUT_DIR", &self.0)
+                .args(["--edition", edition])
+                .args(arguments),
+        );
     }
 
     /// Builds the crate `agents`, with warnings denied and overflow checked.
