@@ -1,7 +1,12 @@
 //! An independent check of the engine: a plain interpreter, and random systems to run on both.
-#![allow(dead_code, unused_imports, reason = "parts serve only the comparison with the engine")]
+//!
+//! To search further than the tests do, set `PROPTEST_CASES`, and perhaps `PROPTEST_RNG_SEED`.
 
+mod compare;
 mod generate;
+mod models;
 mod parsing;
 mod reference;
+mod regressions;
 mod selftest;
+#[path = "/tmp/cmp_scratch.rs"] mod scratch;

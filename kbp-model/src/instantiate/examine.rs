@@ -25,10 +25,10 @@ pub struct Clause<'s> {
 }
 
 #[derive(Clone, Default)]
-struct Surroundings<'s> {
-    locals: Vec<Local<'s>>,
+pub(super) struct Surroundings<'s> {
+    pub locals: Vec<Local<'s>>,
     /// What the parameters of the enclosing def stand for.
-    arguments: Vec<(&'s str, &'s Expr, Rc<Surroundings<'s>>)>,
+    pub arguments: Vec<(&'s str, &'s Expr, Rc<Surroundings<'s>>)>,
 }
 
 impl Clause<'_> {
@@ -157,64 +157,6 @@ impl<'s> Unroller<'s> {
         })
     }
 
-    /// How the scalars of an expression are read. Where that is not plain to see, as integers.
-    fn sort(&self, expr: &'s Expr, scope: &Rc<Surroundings<'s>>) -> Sort {
-        let variable = |name: &Name, is_own: bool| {
-            let mut all = self.layout.variables.iter();
-            let found = all.find(|it| it.name == name.text && it.owner.is_some() == is_own);
-            found.map_or(Sort::Int, |found| found.scalar.sort.clone())
-        };
-        let named = |name: &Name, args: &'s [Expr]| match self.symbols.get(name.text.as_str()) {
-            Some(&Symbol::Def(def)) => {
-                let def = &self.system.defs[def];
-                let arguments = def
-                    .params
-                    .iter()
-                    .zip(args)
-                    .map(|(param, arg)| (param.text.as_str(), arg, Rc::clone(scope)));
-                self.sort(
-                    &def.body,
-                    &Rc::new(Surroundings { locals: Vec::new(), arguments: arguments.collect() }),
-                )
-            }
-            Some(&Symbol::Const(at)) => self.sort(&self.system.consts[at].value, &Rc::default()),
-            Some(&Symbol::Enum(at)) => Sort::Enum(Arc::new(self.system.enums[at].clone())),
-            _ => variable(name, false),
-        };
-        match &expr.kind {
-            ExprKind::Name(name) => {
-                let argument = scope.arguments.iter().find(|argument| argument.0 == name.text);
-                match (
-                    argument,
-                    bindings(&scope.locals).into_iter().rfind(|it| it.name == name.text),
-                ) {
-                    (Some((_, argument, outer)), _) => self.sort(argument, outer),
-                    (None, Some(binding)) => binding.sort,
-                    (None, None) => named(name, &[]),
-                }
-            }
-            ExprKind::Variant(of, _) => named(of, &[]),
-            ExprKind::Call(name, args) => named(name, args),
-            ExprKind::Field(_, name) => variable(name, true),
-            ExprKind::Index(inner, _) | ExprKind::Fill(inner, _) | ExprKind::If(_, inner) => {
-                self.sort(inner, scope)
-            }
-            ExprKind::List(items) => items.first().map_or(Sort::Int, |item| self.sort(item, scope)),
-            ExprKind::Comprehension(each) => self.sort(&each.expr, scope),
-            ExprKind::Chain(_, rest)
-                if rest.iter().any(|link| link.0.precedence() > Operator::Xor.precedence()) =>
-            {
-                Sort::Int
-            }
-            ExprKind::Int(_)
-            | ExprKind::Time
-            | ExprKind::Negate(_)
-            | ExprKind::Extreme(..)
-            | ExprKind::Fold(Fold::Count | Fold::Sum | Fold::Extreme(_), ..) => Sort::Int,
-            _ => Sort::Bool,
-        }
-    }
-
     fn clause(&mut self, expr: &'s Expr, scope: &Rc<Surroundings<'s>>) -> Option<Clause<'s>> {
         let cells = self.within(scope, |this| this.evaluate(expr))?.cells()?.to_vec();
         Some(Clause { cells, expr, scope: Rc::clone(scope) })
@@ -288,13 +230,17 @@ impl<'s> Unroller<'s> {
         let def = &self.system.defs[def];
         let mut inner = Surroundings::default();
         for ((param, arg), meaning) in def.params.iter().zip(args).zip(self.arguments(args)) {
-            // An argument that is a static variable keeps its value on show.
+            // An argument that is a static variable or a number keeps its value on show.
             let passed = if let ExprKind::Name(name) = &arg.kind {
                 self.scope.get(&name.text)
             } else {
                 None
             };
-            let kind = passed.map_or(LocalKind::Other, |local| local.kind.clone());
+            let kind = match (passed, &arg.kind) {
+                (Some(local), _) => local.kind.clone(),
+                (None, &ExprKind::Int(number)) => LocalKind::Static(Sort::Int, number),
+                (None, _) => LocalKind::Other,
+            };
             inner.locals.push(Local { name: &param.text, meaning, kind });
             inner.arguments.push((&param.text, arg, Rc::clone(scope)));
         }

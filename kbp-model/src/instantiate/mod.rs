@@ -13,6 +13,7 @@ mod knowledge;
 mod names;
 mod places;
 mod programs;
+mod sorts;
 mod statements;
 mod statics;
 mod value;

@@ -36,6 +36,8 @@ pub(crate) fn account(
         examiner: Examiner::new(&instance),
         legs: vec![first],
         bindings: Vec::new(),
+        is_example: false,
+        contrast: None,
     };
     let mut next = Some(Claim { clause: Examiner::clause(expr, node), time, truth });
     while let Some(claim) = next {
@@ -57,6 +59,9 @@ struct Walk<'s, 'w> {
     examiner: Examiner<'s>,
     legs: Vec<Leg>,
     bindings: Vec<(String, String)>,
+    /// These two go into the next reason.
+    is_example: bool,
+    contrast: Option<String>,
 }
 
 type Next<'s> = Answer<Option<Claim<'s>>>;
@@ -71,7 +76,9 @@ impl<'s> Walk<'s, '_> {
     }
 
     fn note(&mut self, claim: &Claim<'s>) {
+        let mut mentioned = Vec::new();
         for Binding { name, sort, value } in claim.clause.bindings() {
+            mentioned.push(name.clone());
             self.bindings.retain(|binding| binding.0 != name);
             self.bindings.push((name, sort.show(value)));
         }
@@ -80,7 +87,10 @@ impl<'s> Walk<'s, '_> {
             bindings: self.bindings.clone(),
             time: claim.time,
             truth: claim.truth,
+            mentioned,
+            is_example: std::mem::take(&mut self.is_example),
             value: None,
+            contrast: self.contrast.take(),
         };
         self.leg().reasons.push(reason);
     }
@@ -122,6 +132,8 @@ impl<'s> Walk<'s, '_> {
                 Ok(None)
             }
             Shape::Not(clause) => Ok(Some(Claim { clause, time, truth: !truth })),
+            // A constant has its value also at a time that the run does not reach.
+            Shape::Next(ticks, _) if self.trace().fold(time + ticks).is_none() => Ok(None),
             Shape::Next(ticks, clause) => self.first([(NodeId::TRUE, clause, time + ticks, truth)]),
             Shape::All(parts) if !truth => {
                 self.first(parts.into_iter().map(|(guard, clause)| (guard, clause, time, false)))
@@ -131,6 +143,7 @@ impl<'s> Walk<'s, '_> {
             }
             // Every part counts, so only one that stands out is followed.
             Shape::All(mut parts) | Shape::Any(mut parts) => {
+                self.is_example = parts.len() > 1;
                 parts.retain(|part| self.is_deep(&part.1));
                 self.first(
                     parts
@@ -153,6 +166,9 @@ impl<'s> Walk<'s, '_> {
                 let excuses =
                     premises.into_iter().filter(|_| truth).map(|premise| plain(premise, false));
                 self.first(excuses.chain([plain(conclusion, truth)]))
+            }
+            Shape::Operands(parts) if !parts.iter().any(|part| self.is_deep(part)) => {
+                self.operands(&parts, time)
             }
             Shape::Operands(mut parts) => {
                 parts.retain(|part| self.is_deep(part));
@@ -181,9 +197,28 @@ impl<'s> Walk<'s, '_> {
                 false,
                 !truth,
             ),
-            Shape::Group(..) if truth => Ok(None),
+            Shape::Group(sharing, _, fact) if truth => {
+                let (fact, how_many) =
+                    (fact.text(), if sharing == Sharing::Common { "a chain of" } else { "one of" });
+                self.leg().remark = Some(format!(
+                    "`{fact}` is true on every run that {how_many} the members' doubts leads to."
+                ));
+                Ok(None)
+            }
             Shape::Group(sharing, members, fact) => self.group(sharing, &members, fact, time),
         }
+    }
+
+    /// Gives the values of what a comparison or the like is made of.
+    fn operands(&mut self, parts: &[Clause<'s>], time: usize) -> Next<'s> {
+        let mut facts = Vec::new();
+        for part in parts.iter().filter(|part| part.cells.len() == 1) {
+            let value = self.values(part, time)?.map(|value| self.examiner.show(part, &value));
+            let is_news = |value: &String| *value != part.text();
+            facts.extend(value.filter(is_news).map(|value| format!("`{}` is {value}", part.text())));
+        }
+        self.leg().remark = (!facts.is_empty()).then(|| format!("There, {}.", facts.join(" and ")));
+        Ok(None)
     }
 
     /// Follows `always` or `eventually` to the time that settles it, if one does.
@@ -201,12 +236,14 @@ impl<'s> Walk<'s, '_> {
         }
         // What never comes about is best shown where the run has had all its chances.
         let last = trace.cycle_start.map_or(*times.end(), |start| start.max(time));
-        self.first(
-            [(NodeId::TRUE, clause, last, false)]
-                .into_iter()
-                .filter(|part| !truth && self.worlds.graph[part.1.node()].epistemic)
-                .collect::<Vec<_>>(),
-        )
+        if !truth && self.worlds.graph[clause.node()].epistemic {
+            self.is_example = last > time || trace.cycle_start.is_some();
+            return self.first([(NodeId::TRUE, clause, last, false)]);
+        }
+        let until = if self.worlds.instance.end.is_some() { "to the end" } else { "on" };
+        self.leg().remark =
+            Some(format!("`{}` is {truth} at every time from {time} {until}.", clause.text()));
+        Ok(None)
     }
 
     fn remark(&mut self, agents: &[AgentId], lead: &str) -> Option<Claim<'s>> {
@@ -285,16 +322,13 @@ impl<'s> Walk<'s, '_> {
             return Ok(None);
         };
         let time = self.cross(&[agent], time, spot, differs)?;
+        self.contrast = Some(self.examiner.show(subject, &own));
         if self.examiner.is_formula(subject) {
             return Ok(Some(Claim { clause: subject.clone(), time, truth: own[0] == 0 }));
         }
         self.note(&Claim { clause: subject.clone(), time, truth: false });
-        let show = |values: &[i64]| self.examiner.show(subject, values);
-        let (here, other) = (show(&own), self.values(subject, time)?);
-        let value = other.map_or_else(
-            || format!("not {here}"),
-            |other| format!("{}, not {here}", self.examiner.show(subject, &other)),
-        );
+        let other = self.values(subject, time)?;
+        let value = other.map_or("different".into(), |other| self.examiner.show(subject, &other));
         self.leg().reasons[0].value = Some(value);
         Ok(None)
     }
@@ -317,6 +351,12 @@ impl<'s> Walk<'s, '_> {
             return Ok(Some(here));
         }
         let (fails, layer) = (self.signed(fact.node(), false), self.worlds.layer_at(time));
+        self.leg().remark = (sharing == Sharing::Common).then(|| {
+            format!(
+                "This is a shortest chain of the members' doubts that leads to a run where\n`{}` is false.",
+                fact.text()
+            )
+        });
         let mut rings = match sharing {
             Sharing::Common => self.worlds.doubts(layer, members, fact.node(), None)?,
             _ => vec![self.worlds.on_some_run(layer, fails)?],

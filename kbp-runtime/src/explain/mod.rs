@@ -32,7 +32,7 @@ pub(crate) struct Leg {
     pub trace: Arc<Trace>,
     /// Subformulas on this run, each of which decides the one before.
     pub reasons: Vec<Reason>,
-    /// Why there is no more to say, if that needs saying.
+    /// What the last reason rests on, if that needs saying.
     pub remark: Option<String>,
 }
 
@@ -40,10 +40,16 @@ pub(crate) struct Reason {
     pub text: String,
     /// The static variables of the folds around it, with their values.
     pub bindings: Vec<(String, String)>,
+    /// The names of those that it mentions.
+    pub mentioned: Vec<String>,
     pub time: usize,
     pub truth: bool,
+    /// Whether it is only one of several that decide the reason before it together.
+    pub is_example: bool,
     /// For the argument of `knows_value`, its value in place of a truth.
     pub value: Option<String>,
+    /// For the argument of `knows_whether` or `knows_value`, its value on the run before.
+    pub contrast: Option<String>,
 }
 
 impl Account {
@@ -94,9 +100,11 @@ fn evaluate(
             return Err(Stop::Refused(message));
         }
     }
-    let mut reader = Reader::new(trace);
+    let (mut reader, mut unsettled) = (Reader::new(trace), Vec::new());
     for &fault in &formula.faults {
-        if reader.truth(worlds, fault.when, time)? == Some(true) {
+        let is_reached = reader.truth(worlds, fault.when, time)?;
+        unsettled.extend(is_reached.is_none().then_some(fault.when));
+        if is_reached == Some(true) {
             let value = fault
                 .kind
                 .subject()
@@ -110,14 +118,22 @@ fn evaluate(
             })));
         }
     }
+    let too_short = || {
+        Stop::Refused(format!(
+            "the run stops at time {last}, and the formula depends on what comes later"
+        ))
+    };
+    // Where the rest of the run may bring a fault, the formula has no value yet.
+    let may_fault = worlds.graph.or(unsettled);
+    if may_fault != NodeId::FALSE && check::is_open(worlds, trace, time, may_fault)? {
+        return Err(too_short());
+    }
     if let Some(truth) = reader.truth(worlds, formula.node, time)? {
         return Ok((formula.node, truth));
     }
     let fails = worlds.graph.not(formula.node);
     match [formula.node, fails].map(|case| check::is_open(worlds, trace, time, case)) {
-        [Ok(true), Ok(true)] => Err(Stop::Refused(format!(
-            "the run stops at time {last}, and the formula depends on what comes later"
-        ))),
+        [Ok(true), Ok(true)] => Err(too_short()),
         [may_hold, may_fail] => may_fail.and(may_hold).map(|truth| (formula.node, truth)),
     }
 }

@@ -1,11 +1,11 @@
 //! An account in words and tables.
 
 use kbp_model::instance::Instance;
-use kbp_model::layout::{AgentId, Layout};
+use kbp_model::layout::{AgentId, Layout, SlotId};
 use kbp_model::tree::View;
 
 use super::{Account, Leg, Reason};
-use crate::simulate::{Side, comparison, table};
+use crate::simulate::{Side, Trace, comparison, table};
 
 /// A formula longer than this is cut in the middle, where a shorter part of it follows.
 const MOST_CHARACTERS: usize = 80;
@@ -29,7 +29,7 @@ fn shortened(text: &str) -> String {
 }
 
 /// One line for each reason, with the time and the indexes where they change.
-fn chain(reasons: &[Reason], lead: &str) -> String {
+fn chain(reasons: &[Reason], lead: &str, run_before: &str) -> String {
     let mut lines = Vec::new();
     for (at, reason) in reasons.iter().enumerate() {
         let before = at.checked_sub(1).map(|at| &reasons[at]);
@@ -41,17 +41,21 @@ fn chain(reasons: &[Reason], lead: &str) -> String {
         } else {
             String::new()
         };
-        let new = reason
-            .bindings
-            .iter()
-            .filter(|binding| before.is_none_or(|before| !before.bindings.contains(binding)));
+        let new = reason.bindings.iter().filter(|binding| match before {
+            Some(before) => !before.bindings.contains(binding),
+            None => reason.mentioned.contains(&binding.0),
+        });
         let new: Vec<_> = new.map(|(name, value)| format!("{name} = {value}")).collect();
         let indexes =
             if new.is_empty() { String::new() } else { format!(", for {}", new.join(", ")) };
-        lines.push(format!(
-            "{}`{text}` is {value}{time}{indexes}",
-            if at == 0 { lead } else { "  because " }
-        ));
+        let lead = match at {
+            0 => lead,
+            _ if reason.is_example => "  because, for one, ",
+            _ => "  because ",
+        };
+        let contrast = reason.contrast.as_ref();
+        let contrast = contrast.map_or(String::new(), |it| format!("; on {run_before} it is {it}"));
+        lines.push(format!("{lead}`{text}` is {value}{time}{indexes}{contrast}"));
     }
     lines.join("\n")
 }
@@ -75,6 +79,42 @@ fn observed(layout: &Layout, agents: &[AgentId]) -> String {
     places.join(", ")
 }
 
+/// Why the doubters of `other` take it for the run before, though it may look different.
+fn likeness(instance: &Instance, before: &Leg, other: &Leg) -> String {
+    let Leg { doubters, from, time, trace, .. } = other;
+    let (layout, places) = (&instance.layout, observed(&instance.layout, doubters));
+    let (they, s) = if doubters.len() == 1 { ("It", "s") } else { ("They", "") };
+    let mut text = match instance.view {
+        _ if places.is_empty() => format!("{they} observe{s} nothing."),
+        View::Recall if *time > 0 => {
+            format!("{they} observe{s} {places}: the same on both, then and before.")
+        }
+        _ => format!("{they} observe{s} {places}: the same on both."),
+    };
+    let differs = |slot: SlotId, times: [usize; 2]| {
+        let value = |trace: &Trace, time| trace.fold(time).map(|time| trace.states[time][slot]);
+        value(&before.trace, times[0]) != value(trace, times[1])
+    };
+    let agents = || doubters.iter().map(|&agent| &layout.agents[agent]);
+    let saw_difference = |time| {
+        agents().flat_map(|agent| &agent.observed).any(|&slot| differs(slot, [time, time]))
+    };
+    if from != time {
+        text += &format!("\n{they} cannot tell the time, under the observation view.");
+    } else if let Some(earlier) = (0..*time).rfind(|&time| saw_difference(time)) {
+        text += &format!(
+            "\n{they} saw a difference at time {earlier}, but under the {} view nothing is remembered.",
+            instance.view
+        );
+    }
+    let mut usable = agents().flat_map(|agent| &agent.usable);
+    if let Some(&slot) = usable.find(|&&slot| differs(slot, [*from, *time])) {
+        let place = layout.slot_name(slot);
+        text += &format!("\n{they} may use {place}, which differs, but knowledge does not rest on that.");
+    }
+    text
+}
+
 impl Account {
     pub fn text(&self, instance: &Instance) -> String {
         let layout = &instance.layout;
@@ -85,24 +125,15 @@ impl Account {
                 .collect(),
         };
         let first = &self.legs[0];
-        let mut parts = vec![chain(&first.reasons, "")];
+        let mut parts = vec![chain(&first.reasons, "", "")];
         parts.extend(first.remark.clone());
         if self.legs.len() == 1 {
             parts.push(table(layout, &first.trace, first.trace.fold(self.decisive().time)));
         }
         for (pair, titles) in self.legs.windows(2).zip(titles.windows(2)) {
             let Leg { doubters, from, time, trace, reasons, remark } = &pair[1];
-            let (who, places) = (who(layout, doubters), observed(layout, doubters));
+            let (who, alike) = (who(layout, doubters), likeness(instance, &pair[0], &pair[1]));
             let when = if from == time { String::new() } else { format!(" at time {time}") };
-            let (they, observe) =
-                if doubters.len() == 1 { ("It", "observes") } else { ("They", "observe") };
-            let alike = match (places.is_empty(), instance.view) {
-                (true, _) => format!("{they} {observe} nothing."),
-                (_, View::Recall) if *time > 0 => {
-                    format!("{they} {observe} {places}: the same on both, then and before.")
-                }
-                _ => format!("{they} {observe} {places}: the same on both."),
-            };
             parts.push(format!(
                 "At time {from}, {who} cannot tell {} from {}{when}.\n{alike}",
                 titles[0], titles[1]
@@ -118,8 +149,11 @@ impl Account {
                 Side { title: &titles[1], trace, time: *time },
             ];
             parts.push(comparison(layout, sides));
+            if shown.cycle_start.is_none() && shown.last_time() == *from && trace.last_time() > *time {
+                parts.push(format!("How {} goes on after time {from} does not matter.", titles[0]));
+            }
             parts.extend(
-                (!reasons.is_empty()).then(|| chain(reasons, &format!("On {}, ", titles[1]))),
+                (!reasons.is_empty()).then(|| chain(reasons, &format!("On {}, ", titles[1]), &titles[0])),
             );
             parts.extend(remark.clone());
         }

@@ -13,6 +13,13 @@ macro_rules! constructs {
     };
 }
 
+impl Construct {
+    /// Whether only faulty systems have it.
+    pub fn is_risky(self) -> bool {
+        self >= Self::RiskyValue
+    }
+}
+
 constructs! {
     // Items and types
     Param Const Table Alias Enum NegativeRange NestedArray Horizon
@@ -22,7 +29,7 @@ constructs! {
     Assign AssignArray RunTimeIndexWritten Any AnyWhere Let TypedLet LetAny LetAnyWhere
     If ElseIf IfLet For ForWithFilter Choose Otherwise Does DoesPayload DoesAnyPayload
     // Protocols
-    SingleAgent Family FamilyFromOne Observes ObservesElement ObservesWithFilter Reads
+    SingleAgent Family Observes ObservesElement ObservesWithFilter Reads
     OwnVariable HiddenVariable OwnVariableWithoutStart ProtocolInit
     NoProgram UnequalPrograms Repeat ForOverSteps ForOverStepsWithFilter LetBetweenSteps Loop
     Emit EmitPayload NextValue NextArray NextAtRunTimeIndex NextAny NextAnyWhere

@@ -1,7 +1,7 @@
 //! Knowledge operators and groups.
 
 use super::constructs::Construct::*;
-use super::vocabulary::{Knowledge, Scope, Ty};
+use super::vocabulary::{Knowledge, Scope, Term, Ty};
 use super::writer::Writer;
 
 /// An agent that may be in a group, and a formula that says when it is.
@@ -15,11 +15,20 @@ pub struct Member {
 #[derive(Clone, Debug)]
 pub struct KnowledgeClaim {
     pub text: String,
-    pub is_common: bool,
+    /// G, for `common(G, φ)`.
+    pub group: Option<String>,
     /// Just A, for `A.knows(φ)`.
     pub members: Vec<Member>,
     /// φ.
     pub inner: String,
+}
+
+/// A test that may stand in any step of the protocol whose program is the longest, and in a spec
+/// under `forall(i in 0..N, …)`.
+pub struct KnowledgeTest {
+    pub protocol: &'static str,
+    pub agent: String,
+    pub text: String,
 }
 
 impl Writer {
@@ -71,15 +80,25 @@ impl Writer {
         let inside = self.inside_knowledge(&self.spec_scope().safe());
         let depth = self.rng.below(3);
         let inner = self.formula(&inside, depth);
-        let is_common = self.rng.percent(40);
-        let (text, members) = if is_common {
+        let (text, group, members) = if self.rng.percent(40) {
             let (group, members) = self.group(&inside, true);
-            (format!("common({group}, {inner})"), members)
+            (format!("common({group}, {inner})"), Some(group), members)
         } else {
             let agent = self.agent(&inside);
-            (format!("{agent}.knows({inner})"), fixed(vec![agent]))
+            (format!("{agent}.knows({inner})"), None, fixed(vec![agent]))
         };
-        KnowledgeClaim { text, is_common, members, inner }
+        KnowledgeClaim { text, group, members, inner }
+    }
+
+    pub fn knowledge_test(&mut self) -> KnowledgeTest {
+        let lead = self.protocols[0].clone();
+        let mut inside = self.inside_knowledge(&Scope { temporal: false, ..self.spec_scope().safe() });
+        inside.statics.extend(lead.indexes.map(|(low, high)| Term::int("i", low, high)));
+        let agent = format!("{}{}", lead.name, lead.indexes.map_or("", |_| "[i]"));
+        let keyword = self.rng.pick(&["knows", "possible", "knows_whether"]);
+        let depth = self.rng.below(3);
+        let text = format!("{agent}.{keyword}({})", self.formula(&inside, depth));
+        KnowledgeTest { protocol: lead.name, agent, text }
     }
 
     pub fn agent(&mut self, scope: &Scope) -> String {

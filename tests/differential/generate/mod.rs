@@ -15,8 +15,8 @@ mod writer;
 use std::collections::BTreeSet;
 
 pub use constructs::Construct;
-pub use knowledge::KnowledgeClaim;
-use rng::Rng;
+pub use knowledge::{KnowledgeClaim, KnowledgeTest, Member};
+pub use rng::Rng;
 use writer::Writer;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -55,6 +55,10 @@ impl Generated {
     /// A formula that does not fault, of the shape `A.knows(φ)` or `common(G, φ)`.
     pub fn knowledge_claim(&self, seed: u64) -> KnowledgeClaim {
         self.writer_for(seed).knowledge_claim()
+    }
+
+    pub fn knowledge_test(&self, seed: u64) -> KnowledgeTest {
+        self.writer_for(seed).knowledge_test()
     }
 
     fn writer_for(&self, seed: u64) -> Writer {

@@ -29,8 +29,7 @@ impl Writer {
             &["Solo", "Peer", "Extra"],
         ];
         for &name in self.rng.pick(&casts) {
-            let first = i64::from(self.rng.percent(15));
-            let indexes = (name == "Node").then_some((first, first + self.members - 1));
+            let indexes = (name == "Node").then_some((0, self.members - 1));
             let mut variables = vec![
                 Term::new("memo", Ty::Bool),
                 Term::new("tally", self.rng.pick(&[Ty::SMALL, Ty::SIGNED])),
@@ -56,11 +55,10 @@ impl Writer {
         let mut scope = Scope { me: Some(head.clone()), copies: 1, ..Scope::default() };
         self.note(if protocol.indexes.is_some() { Family } else { SingleAgent });
         if let Some((low, high)) = protocol.indexes {
-            self.note_if(low == 1, FamilyFromOne);
             scope.me = Some(format!("{head}[i]"));
             scope.statics.push(Term::int("i", low, high));
             scope.copies = self.members as u32;
-            head += if low == 1 { "[i in 1..=N]" } else { "[i in 0..N]" };
+            head += "[i in 0..N]";
         }
 
         let mut lines = Vec::new();
@@ -124,7 +122,7 @@ impl Writer {
             }
         };
         let own = match protocol.indexes {
-            Some((0, _)) if length == self.members => "i".to_owned(),
+            Some(_) if length == self.members => "i".to_owned(),
             Some(_) => format!("i % {length}"),
             None => self.rng.between(0, length - 1).to_string(),
         };

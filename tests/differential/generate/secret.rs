@@ -25,7 +25,7 @@ impl Writer {
         let mut transition = Vec::new();
         let mut variables = vec![Term::int("secret", 0, 1)];
         let glimpse;
-        if let Some((first, _)) = lead.indexes.filter(|_| self.rng.percent(50)) {
+        if lead.indexes.is_some() && self.rng.percent(50) {
             let shown =
                 |to: &str| format!("[if j == {to} {{ secret }} else {{ {BLANK} }} for j in 0..N]");
             declarations.push("var glimpse: [Small; N];".to_owned());
@@ -33,7 +33,7 @@ impl Writer {
             transition.push("let lucky: 1..=N = any;".to_owned());
             transition.push(format!("glimpse = {};", shown("lucky")));
             variables.push(Term::new("glimpse", Ty::SMALL.array(self.members)));
-            glimpse = Term::new(format!("glimpse[i - {first}]"), Ty::SMALL);
+            glimpse = Term::new("glimpse[i]", Ty::SMALL);
         } else {
             let shown = format!("glimpse == secret || glimpse == {BLANK}");
             declarations.extend(["var glimpse: Small;".to_owned(), format!("init {shown};")]);

@@ -7,7 +7,7 @@ use super::points::Obstacle;
 use super::scope::{Closure, Scope};
 use super::value::Value;
 
-/// The `init`s count as one `&&`: first the environment's, then each agent's.
+/// The `init`s have no order: a fault in one counts unless another rules the state out.
 pub fn initial_states(model: &Model, max_points: usize) -> Result<Vec<Vec<Value>>, Obstacle> {
     if model.has_bad_start {
         return Err(Obstacle::fault(0, FaultKind::ValueOutsideType.into()));
@@ -24,7 +24,7 @@ pub fn initial_states(model: &Model, max_points: usize) -> Result<Vec<Vec<Value>
         found: Vec::new(),
         faults: Findings::NONE,
     };
-    search.satisfy(&inits)?;
+    search.satisfy(&inits, Findings::NONE)?;
     if search.faults.is_faulty() {
         Err(Obstacle::fault(0, search.faults))
     } else {
@@ -41,10 +41,15 @@ struct Search<'m, 'a> {
 }
 
 impl<'a> Search<'_, 'a> {
-    fn satisfy(&mut self, inits: &[Closure<'a>]) -> Result<(), Obstacle> {
+    /// `faults` are those of the earlier `init`s, in the states that are left.
+    fn satisfy(&mut self, inits: &[Closure<'a>], faults: Findings) -> Result<(), Obstacle> {
         let Some((init, rest)) = inits.split_first() else {
+            if faults.is_faulty() {
+                self.faults |= faults;
+                return Ok(());
+            }
             if let Some(slot) = self.state.iter().position(|value| *value == Value::Unset) {
-                return self.branch(slot, inits);
+                return self.branch(slot, inits, faults);
             }
             self.found.push(self.state.clone());
             return if self.found.len() > self.max_points {
@@ -54,19 +59,19 @@ impl<'a> Search<'_, 'a> {
             };
         };
         match Context::new(self.model, &self.state, 0).test(init.expr, &init.scope) {
-            Ok(true) => self.satisfy(rest)?,
+            Ok(true) => self.satisfy(rest, faults)?,
             Ok(false) => {}
-            Err(Stop::Unset(slot)) => self.branch(slot, inits)?,
-            Err(Stop::Fault(faults)) => self.faults |= faults,
+            Err(Stop::Unset(slot)) => self.branch(slot, inits, faults)?,
+            Err(Stop::Fault(more)) => self.satisfy(rest, faults | more)?,
             Err(Stop::Unlabelled(_)) => panic!("an `init` speaks of knowledge or of time to come"),
         }
         Ok(())
     }
 
-    fn branch(&mut self, slot: usize, inits: &[Closure<'a>]) -> Result<(), Obstacle> {
+    fn branch(&mut self, slot: usize, inits: &[Closure<'a>], faults: Findings) -> Result<(), Obstacle> {
         for value in self.model.slots[slot].ty.values() {
             self.state[slot] = value;
-            self.satisfy(inits)?;
+            self.satisfy(inits, faults)?;
         }
         self.state[slot] = Value::Unset;
         Ok(())

@@ -24,7 +24,7 @@ use kbp_model::tree::{System, View};
 
 pub use findings::FaultKind;
 pub use points::Obstacle;
-pub use runs::{JointAction, Run, Runs, State};
+pub use runs::{JointAction, PointId, Run, Runs, State};
 pub use specs::{Truth, Verdict};
 
 #[derive(Clone, Debug)]
@@ -72,6 +72,13 @@ impl<'t> Outcome<'t> {
             _ => None,
         }
     }
+}
+
+/// Just the points of time 0, unless the `init`s fault. Later ones are added as runs need them.
+pub fn build_start<'t>(system: &'t System, options: &Options) -> Option<Runs<'t>> {
+    let model = model::Model::new(system, options);
+    let points = points::Points::initial(&model, options.max_points).ok()?;
+    Some(Runs { model, points })
 }
 
 pub fn build<'t>(system: &'t System, options: &Options) -> Outcome<'t> {

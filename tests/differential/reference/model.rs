@@ -3,7 +3,7 @@
 use std::cell::OnceCell;
 use std::collections::BTreeMap;
 
-use kbp_model::tree::{Block, Def, Expr, Phase, PhaseKind, Protocol, System, Var, View};
+use kbp_model::tree::{Block, Def, Each, Expr, Phase, PhaseKind, Protocol, System, Var, View};
 
 use super::Options;
 use super::expression::{Context, certain};
@@ -36,11 +36,11 @@ pub type Step<'a> = (&'a Block, Scope<'a>);
 pub struct Agent<'a> {
     pub name: String,
     pub protocol: &'a Protocol,
-    /// Its index within its family.
-    pub index: Option<Value>,
     /// Holds its index and its own variables.
     pub scope: Scope<'a>,
     pub observed: Vec<usize>,
+    /// The environment's slots that it observes or reads.
+    pub inputs: Vec<usize>,
     /// The unrolled program, with the body of a `loop` once.
     steps: Vec<Step<'a>>,
     loop_start: Option<usize>,
@@ -166,13 +166,8 @@ impl<'a> Model<'a> {
             name = format!("{name}[{}]", self.print(index));
             scope = scope.bind_value(&family.name, index.clone());
         }
-        let mut observed = Vec::new();
-        for each in &protocol.observes {
-            for scope in certain(self.statics().instances(&each.binders, &scope)) {
-                let place = certain(self.statics().place(&each.expr, &scope));
-                observed.extend(place.expect("only places are observed").slots());
-            }
-        }
+        let mut observed = self.slots_of(&protocol.observes, &scope);
+        let inputs = [observed.clone(), self.slots_of(&protocol.reads, &scope)].concat();
         for var in &protocol.vars {
             let first_slot = self.slots.len();
             let variable = self.declare(var, format!("{name}.{}", var.name.text), &scope);
@@ -184,14 +179,25 @@ impl<'a> Model<'a> {
         let mut agent = Agent {
             name,
             protocol,
-            index,
             scope: scope.clone(),
             observed,
+            inputs,
             steps: Vec::new(),
             loop_start: None,
         };
         self.unroll(&protocol.program, scope, &mut agent);
         self.agents.push(agent);
+    }
+
+    fn slots_of(&self, places: &'a [Each], scope: &Scope<'a>) -> Vec<usize> {
+        let mut slots = Vec::new();
+        for each in places {
+            for scope in certain(self.statics().instances(&each.binders, scope)) {
+                let place = certain(self.statics().place(&each.expr, &scope));
+                slots.extend(place.expect("only places are observed or read").slots());
+            }
+        }
+        slots
     }
 
     fn unroll(&self, phases: &'a [Phase], mut scope: Scope<'a>, agent: &mut Agent<'a>) {

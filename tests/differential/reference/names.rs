@@ -83,12 +83,7 @@ impl<'c, 'a> Context<'c, 'a> {
     pub fn element(&self, array: &'a Expr, index: &'a Expr, scope: &Scope<'a>) -> Eval<'a, Value> {
         let (elements, index) = both(self.value(array, scope), self.value(index, scope))?;
         let mut elements = elements.into_elements();
-        if !self.is_family(array, scope) {
-            return Ok(elements.swap_remove(position(&index, elements.len())?));
-        }
-        let index = Some(index);
-        let member = elements.into_iter().find(|m| self.model.agents[m.agent()].index == index);
-        member.ok_or(FaultKind::IndexOutsideArray.into())
+        Ok(elements.swap_remove(position(&index, elements.len())?))
     }
 
     pub fn variant(&self, name: &str, variant: &str) -> Value {
@@ -138,20 +133,6 @@ impl<'c, 'a> Context<'c, 'a> {
         match protocol.family {
             Some(_) => Value::Array(members.collect()),
             None => members.next().expect("an agent"),
-        }
-    }
-
-    /// A family is indexed by its members' index values, and any other list by position.
-    fn is_family(&self, expr: &'a Expr, scope: &Scope<'a>) -> bool {
-        let ExprKind::Name(name) = &expr.kind else { return false };
-        match scope.find(&name.text) {
-            Some(Binding::Deferred(closure, _)) => self.is_family(closure.expr, &closure.scope),
-            Some(_) => false,
-            None => match self.model.globals[&*name.text] {
-                Global::Protocol(_) => true,
-                Global::Def(def) => self.is_family(&def.body, &Scope::of(scope.me)),
-                _ => false,
-            },
         }
     }
 }

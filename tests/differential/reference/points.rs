@@ -65,6 +65,14 @@ pub struct Point {
     pub moves: Vec<(usize, usize)>,
     /// Which of the `fair` conditions hold.
     pub fair: Vec<bool>,
+    /// What can go wrong in the tick that leaves it.
+    pub faults: Findings,
+}
+
+impl Point {
+    fn new(time: usize, state: usize, local_states: Vec<usize>) -> Self {
+        Self { time, state, local_states, moves: vec![], fair: vec![], faults: Findings::NONE }
+    }
 }
 
 /// Joint actions, each with a state that it can lead to.
@@ -91,7 +99,7 @@ impl Points {
         for state in initial_states(model, max_points)? {
             let state = points.states.number(state);
             let local_states = points.local_states_at(model, state, None);
-            points.all.push(Point { time: 0, state, local_states, moves: vec![], fair: vec![] });
+            points.all.push(Point::new(0, state, local_states));
         }
         points.layers.push(0..points.all.len());
         Ok(points)
@@ -143,13 +151,7 @@ impl Points {
         }
         self.layer(time).zip(moves).for_each(|(point, moves)| self.all[point].moves = moves);
         for (state, local_states) in layer.items {
-            self.all.push(Point {
-                time: time + 1,
-                state,
-                local_states,
-                moves: vec![],
-                fair: vec![],
-            });
+            self.all.push(Point::new(time + 1, state, local_states));
         }
         self.layers.push(first..self.all.len());
         Ok(())
@@ -193,9 +195,9 @@ impl Points {
         let choices = Labelling::of_one_time(model, self, time).at_every_node(|context| {
             caught(all(model.agents.iter().map(|agent| choices(context, agent))))
         })?;
-        let mut faults = Findings::NONE;
         let mut reached = Vec::new();
         for (point, choices) in self.layer(time).zip(choices) {
+            let mut faults = Findings::NONE;
             if model.end.is_none() {
                 faults |= self.note_fairness(model, point);
             }
@@ -208,8 +210,10 @@ impl Points {
                     }
                 }
             }
+            self.all[point].faults = faults;
             reached.push(successors);
         }
+        let faults = Findings::union(self.layer(time).map(|point| self.all[point].faults));
         if faults.is_faulty() { Err(Obstacle::fault(time, faults)) } else { Ok(reached) }
     }
 

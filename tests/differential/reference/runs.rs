@@ -4,8 +4,8 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use kbp_model::tree::View;
 
-use super::Cycle;
-use super::model::Model;
+use super::{Cycle, FaultKind};
+use super::model::{Agent, Model};
 use super::points::{Obstacle, Points};
 
 /// From places, such as `Node[2].seen[0]`, to printed values.
@@ -13,6 +13,10 @@ pub type State = BTreeMap<String, String>;
 
 /// From agents to printed actions, such as `Send(3, true)`. Those who do nothing are left out.
 pub type JointAction = BTreeMap<String, String>;
+
+/// Stands for all beginnings of runs that have the same futures and the same knowledge.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct PointId(usize);
 
 /// The beginning of a run, or all of one that ends in a cycle.
 #[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -66,19 +70,18 @@ impl Runs<'_> {
         self.end().or(self.cycle().map(|cycle| cycle.start + cycle.period)).expect("one of the two")
     }
 
-    pub fn point_count(&self) -> usize {
-        self.points.all.len()
-    }
-
     pub fn agents(&self) -> Vec<String> {
         self.model.agents.iter().map(|agent| agent.name.clone()).collect()
     }
 
     /// The places that an agent observes, its own variables among them.
     pub fn observed(&self, agent: &str) -> BTreeSet<String> {
-        let found = self.model.agents.iter().find(|known| known.name == agent);
-        let slots = &found.unwrap_or_else(|| panic!("there is no agent {agent}")).observed;
-        slots.iter().map(|&slot| self.model.slots[slot].name.clone()).collect()
+        self.print_places(&self.agent(agent).observed)
+    }
+
+    /// The environment's places that an agent observes or reads.
+    pub fn inputs(&self, agent: &str) -> BTreeSet<String> {
+        self.print_places(&self.agent(agent).inputs)
     }
 
     /// How many states there are at each time from 0 to `steps()`.
@@ -129,6 +132,29 @@ impl Runs<'_> {
             loops_to: None,
         };
         (paths.len() <= max_runs).then(|| paths.into_iter().map(print).collect())
+    }
+
+    pub fn starts(&self) -> Vec<(State, PointId)> {
+        let start = |point: usize| (self.print_state(self.points.all[point].state), PointId(point));
+        self.points.layer(0).map(start).collect()
+    }
+
+    /// All that can follow a point before the end.
+    pub fn moves(&self, PointId(point): PointId) -> Vec<(JointAction, State, PointId)> {
+        let all = &self.points.all;
+        let print = |&(action, next): &(usize, usize)| {
+            (self.print_action(action), self.print_state(all[next].state), PointId(next))
+        };
+        all[point].moves.iter().map(print).collect()
+    }
+
+    /// What can go wrong in the tick after this run, if it is one.
+    pub fn faults_after(&mut self, run: &Run) -> Result<Option<BTreeSet<FaultKind>>, Obstacle> {
+        let Some(path) = self.path(run)? else { return Ok(None) };
+        if let Err(Obstacle::TooLarge) = self.points.reach(&self.model, run.states.len()) {
+            return Err(Obstacle::TooLarge);
+        }
+        Ok(path.points.last().map(|&point| self.points.all[point].faults.kinds()))
     }
 
     /// Whether the system can do this, fairly or not. The run may go on past the end.
@@ -189,6 +215,15 @@ impl Runs<'_> {
 
     fn state_numbers(&self, time: usize) -> BTreeSet<usize> {
         self.points.layer(time).map(|point| self.points.all[point].state).collect()
+    }
+
+    fn agent(&self, name: &str) -> &Agent<'_> {
+        let found = self.model.agents.iter().find(|known| known.name == name);
+        found.unwrap_or_else(|| panic!("there is no agent {name}"))
+    }
+
+    fn print_places(&self, slots: &[usize]) -> BTreeSet<String> {
+        slots.iter().map(|&slot| self.model.slots[slot].name.clone()).collect()
     }
 
     fn print_state(&self, state: usize) -> State {

@@ -75,16 +75,19 @@ impl Runs<'_> {
     }
 
     pub fn has_fair_run(&self) -> bool {
-        self.points_on_fair_runs() > 0
+        !self.points_on_fair_runs().is_empty()
     }
 
-    /// Whether some reachable state has no fair future.
-    pub fn has_unfair_dead_end(&self) -> bool {
-        self.end().is_none() && self.points_on_fair_runs() < self.point_count()
+    /// The first time at which some reachable state has no fair future.
+    pub fn earliest_dead_end(&self) -> Option<usize> {
+        let fair = self.points_on_fair_runs();
+        let mut points = self.points.all.iter().enumerate().filter(|_| self.end().is_none());
+        points.find(|(number, _)| !fair.contains(number)).map(|(_, point)| point.time)
     }
 
-    fn points_on_fair_runs(&self) -> usize {
-        Labelling::of_runs(&self.model, &self.points, self.end()).nodes.len()
+    fn points_on_fair_runs(&self) -> BTreeSet<usize> {
+        let nodes = Labelling::of_runs(&self.model, &self.points, self.end()).nodes;
+        nodes.into_iter().map(|node| node.point).collect()
     }
 
     /// Decides a formula at all nodes up to `time` at least, going as far past the end as is

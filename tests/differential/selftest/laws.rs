@@ -18,7 +18,7 @@ fn knowledge_is_truth_on_all_runs_that_look_alike() {
         let Some(mut runs) = build(&system, &small()).runs() else { continue };
         let Some(whole_runs) = runs.whole_runs(40) else { continue };
         let claim =
-            (0..).map(|seed| generated.knowledge_claim(seed)).find(|c| !c.is_common).unwrap();
+            (0..).map(|seed| generated.knowledge_claim(seed)).find(|c| c.group.is_none()).unwrap();
         let [outer, inner] = [&claim.text, &claim.inner].map(|text| parsing::formula(text));
         let time = seed as usize % runs.steps();
         let here = whole_runs.first().unwrap();
@@ -48,7 +48,7 @@ fn endless_systems_obey_the_fixpoint_laws() {
         let runs = build(&system, &small()).runs();
         let Some(mut runs) = runs.filter(|runs| runs.has_fair_run()) else { continue };
         let claim =
-            (0..).map(|seed| generated.knowledge_claim(seed)).find(|c| c.is_common).unwrap();
+            (0..).map(|seed| generated.knowledge_claim(seed)).find(|c| c.group.is_some()).unwrap();
         let (common, p) = (&claim.text, &claim.inner);
         let by_member = claim.members.iter().map(|member| {
             let (agent, is_in) = (&member.agent, &member.condition);

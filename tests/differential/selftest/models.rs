@@ -4,21 +4,9 @@ use kbp_model::tree::View;
 use serde_json::Value;
 
 use super::{runs_of, verdict};
+use crate::models::{looping, model};
 use crate::parsing;
 use crate::reference::{Cycle, Options, Verdict, build};
-
-fn model(name: &str) -> &'static str {
-    match name {
-        "dining" => include_str!("../../../models/dining.kbp"),
-        "election" => include_str!("../../../models/election.kbp"),
-        "floodset" => include_str!("../../../models/floodset.kbp"),
-        "muddy" => include_str!("../../../models/muddy.kbp"),
-        "muddy_recall" => include_str!("../../../models/muddy_recall.kbp"),
-        "robot" => include_str!("../../../models/robot.kbp"),
-        "sum_product" => include_str!("../../../models/sum_product.kbp"),
-        _ => panic!("there is no model {name}"),
-    }
-}
 
 fn reproduce_rows(wanted: impl Fn(&Value) -> bool) {
     let rows: Vec<Value> =
@@ -56,12 +44,6 @@ fn reproduces_the_small_rows() {
 #[ignore = "slow without --release"]
 fn reproduces_the_large_rows() {
     reproduce_rows(|row| !is_quick(row));
-}
-
-/// The model with `loop` in place of its `repeat`, and without its specs.
-fn looping(name: &str) -> String {
-    let text = model(name).replace("repeat STEPS", "loop");
-    format!("{}}}", &text[..text.find("spec ").unwrap()])
 }
 
 #[test]

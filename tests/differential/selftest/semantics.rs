@@ -67,6 +67,18 @@ fn a_system_may_have_no_initial_state_or_too_many() {
 }
 
 #[test]
+fn an_init_faults_only_in_states_that_the_others_allow() {
+    let faults = |inits: &str| {
+        let text = format!("system s {{ environment {{ var x: 0..3; {inits} }} }}");
+        matches!(build(&parsing::system(&text), &Options::default()), Outcome::Fault(_))
+    };
+    assert!(faults("init 2 / x == 1; init x < 2;"));
+    assert!(faults("init 2 / x == 1 && x > 0;"));
+    assert!(!faults("init 2 / x == 1; init x > 0;"));
+    assert!(!faults("init x > 0; init 2 / x == 1;"));
+}
+
+#[test]
 fn next_looks_past_the_end_and_always_does_not() {
     let system = parsing::system(
         "system s {
@@ -112,7 +124,7 @@ fn lamp_run(lit: &[bool], loops_to: Option<usize>) -> Run {
 fn specs_and_their_knowledge_range_over_fair_runs() {
     let system = parsing::system(&lamp("fair !on;", "if !on { on = any; }"));
     let mut runs = runs_of(&system);
-    assert!(runs.has_fair_run() && runs.has_unfair_dead_end());
+    assert!(runs.has_fair_run() && runs.earliest_dead_end() == Some(1));
     assert_eq!(verdict(&mut runs, "always(A.knows(!on))"), Verdict::Holds);
 
     let system = parsing::system(&lamp("fair on;", ""));
@@ -151,7 +163,7 @@ fn states_and_actions_print_as_in_the_language() {
         "system s {
             enum Vote { Yes, No }
             environment { var seen: [[bool; 1]; 1] = true; }
-            protocol P[i in 1..=1] {
+            protocol P[i in 0..1] {
                 var vote: Vote = Vote::No;
                 actions Send(-3..0, Vote);
                 step { next vote = Vote::Yes; emit Send(-7 / 2, vote); }
@@ -160,8 +172,8 @@ fn states_and_actions_print_as_in_the_language() {
     );
     let ticks = Vec::from_iter(runs_of(&system).transitions(0));
     let expected = concat!(
-        r#"[({"P[1].vote": "Vote::No", "seen[0][0]": "true"}, {"P[1]": "Send(-3, Vote::No)"}, "#,
-        r#"{"P[1].vote": "Vote::Yes", "seen[0][0]": "true"})]"#
+        r#"[({"P[0].vote": "Vote::No", "seen[0][0]": "true"}, {"P[0]": "Send(-3, Vote::No)"}, "#,
+        r#"{"P[0].vote": "Vote::Yes", "seen[0][0]": "true"})]"#
     );
     assert_eq!(format!("{ticks:?}"), expected);
 }

@@ -1,0 +1,12 @@
+//! The engine, through its public API, against the reference.
+
+mod agents;
+mod cases;
+mod explanations;
+mod faults;
+mod prefixes;
+mod programs;
+mod simulation;
+mod synthesis;
+mod translate;
+mod verdicts;
