@@ -79,4 +79,10 @@ pub(crate) trait Backend: Send + Sized + 'static {
 
     /// Frees the nodes that no function refers to.
     fn collect(&mut self);
+
+    /// A chance to improve the order, after a collection and `work` nodes in all. Functions keep
+    /// their identities. After `None`, the manager is good only for dropping.
+    fn reorder(&mut self, _work: u64, _watch: &Watch) -> Option<()> {
+        Some(())
+    }
 }

@@ -1,6 +1,7 @@
 //! BDDs as plain data, for everything that only reads them.
 
 use num_bigint::BigUint;
+use rustc_hash::FxHashMap;
 
 use super::Var;
 
@@ -84,7 +85,9 @@ impl Diagram {
         share(&counts, self.roots[0])
     }
 
-    /// The fewest variables to flip in an assignment so that it satisfies the first root.
+    /// The fewest variables to flip in an assignment so that it satisfies the first root. Of
+    /// several such sets it is the one that spares the highest variable in which they differ, so
+    /// the order of the diagram does not matter.
     pub fn repair(&self, value: impl Fn(Var) -> bool) -> Option<Vec<Var>> {
         const NEVER: u32 = u32::MAX;
         // For each node, the flips that make it true and those that make it false.
@@ -100,16 +103,66 @@ impl Diagram {
                 cost(&costs, kept.negated_if(negate)).min(flipping)
             }));
         }
-        let mut edge = self.roots[0];
-        let mut flips = Vec::new();
-        while let Some((var, children)) = self.split(edge) {
-            let mut side = value(var);
-            if cost(&costs, children[usize::from(side)]) != cost(&costs, edge) {
-                flips.push(var);
-                side = !side;
-            }
-            edge = children[usize::from(side)];
+        if cost(&costs, self.roots[0]) == NEVER {
+            return None;
         }
-        (edge == Edge::TRUE).then_some(flips)
+        let mut repair = Repair {
+            diagram: self,
+            value,
+            cost: |edge| cost(&costs, edge),
+            is_flipped: FxHashMap::default(),
+        };
+        repair.settle(self.roots[0]);
+        Some(repair.flips(self.roots[0]).collect())
+    }
+}
+
+/// The choice among the cheapest paths to truth.
+struct Repair<'d, V, C> {
+    diagram: &'d Diagram,
+    value: V,
+    cost: C,
+    /// For each settled edge, whether its best path flips its variable.
+    is_flipped: FxHashMap<Edge, bool>,
+}
+
+impl<V: Fn(Var) -> bool, C: Fn(Edge) -> u32> Repair<'_, V, C> {
+    /// An edge's variable, and where it leads if that is kept and if it is flipped.
+    fn ways(&self, edge: Edge) -> Option<(Var, [Edge; 2])> {
+        let (var, [low, high]) = self.diagram.split(edge)?;
+        Some((var, if (self.value)(var) { [high, low] } else { [low, high] }))
+    }
+
+    fn settle(&mut self, edge: Edge) {
+        let ways = self.ways(edge).filter(|_| !self.is_flipped.contains_key(&edge));
+        let Some((var, [kept, flipped])) = ways else { return };
+        let may_keep = (self.cost)(kept) == (self.cost)(edge);
+        let may_flip = (self.cost)(flipped) < (self.cost)(edge);
+        for (child, is_cheapest) in [(kept, may_keep), (flipped, may_flip)] {
+            if is_cheapest {
+                self.settle(child);
+            }
+        }
+        let rank = |child, own: Option<Var>| {
+            let mut flips: Vec<_> = self.flips(child).chain(own).collect();
+            flips.sort_unstable_by(|a, b| b.cmp(a));
+            flips
+        };
+        let is_flipped = !may_keep || may_flip && rank(flipped, Some(var)) < rank(kept, None);
+        self.is_flipped.insert(edge, is_flipped);
+    }
+
+    /// The variables that the best path from a settled edge flips.
+    fn flips(&self, mut edge: Edge) -> impl Iterator<Item = Var> {
+        std::iter::from_fn(move || {
+            loop {
+                let (var, ways) = self.ways(edge).filter(|_| (self.cost)(edge) > 0)?;
+                let is_flipped = self.is_flipped[&edge];
+                edge = ways[usize::from(is_flipped)];
+                if is_flipped {
+                    return Some(var);
+                }
+            }
+        })
     }
 }

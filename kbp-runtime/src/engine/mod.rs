@@ -1,6 +1,8 @@
 //! Boolean functions, on whichever BDD library was chosen.
 
 mod backend;
+#[cfg(feature = "cudd")]
+mod cudd;
 mod diagram;
 mod oxidd;
 mod table;
@@ -26,6 +28,10 @@ pub enum Engine {
     /// OxiDD, which is written in Rust.
     #[default]
     Oxidd,
+    /// CUDD, which is written in C and improves the variable order as it goes. It needs the `cudd`
+    /// feature.
+    #[cfg(feature = "cudd")]
+    Cudd,
 }
 
 /// A boolean function of one [`Bdds`]. Equal functions are equal values.
@@ -94,12 +100,14 @@ impl Bdds {
     pub fn new(engine: Engine, order: &[Var], memory: usize, watch: Watch) -> Result<Self, Limit> {
         let store: Box<dyn Store> = match engine {
             Engine::Oxidd => Box::new(Table::<oxidd::Oxidd>::new(order, memory)?),
+            #[cfg(feature = "cudd")]
+            Engine::Cudd => Box::new(Table::<cudd::Cudd>::new(order, memory)?),
         };
         let (functions_of_vars, vars_of_functions) = Default::default();
         Ok(Self { store, watch, functions_of_vars, vars_of_functions })
     }
 
-    /// The variables from the top down.
+    /// The variables from the top down. Any operation may change it, but keeps twins together.
     pub fn order(&self) -> Vec<Var> {
         self.store.order()
     }

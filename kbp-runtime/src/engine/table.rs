@@ -113,6 +113,12 @@ impl<B: Backend> Table<B> {
         self.collections += 1;
     }
 
+    fn reorder(&mut self, watch: &Watch) {
+        let work = self.work();
+        self.backend.take_if(|backend| backend.reorder(work, watch).is_none());
+        self.freed = work.saturating_sub(self.nodes() as u64);
+    }
+
     fn grow(&mut self) -> Result<(), Limit> {
         let room = self.room.saturating_mul(GROWTH).min(self.most_room);
         if room == self.room {
@@ -149,7 +155,7 @@ impl<B: Backend> Table<B> {
     }
 
     /// Collects before the manager is so full that it would do so behind our back.
-    fn tidy(&mut self) {
+    fn tidy(&mut self, watch: &Watch) {
         if self.positions.len() > self.sweep_at {
             self.sweep();
         }
@@ -161,6 +167,7 @@ impl<B: Backend> Table<B> {
             if self.nodes() > self.room / 4 || self.collections > 2 && self.room < 1 << 20 {
                 self.grow().ok();
             }
+            self.reorder(watch);
         }
     }
 }
@@ -168,7 +175,7 @@ impl<B: Backend> Table<B> {
 impl<B: Backend> Store for Table<B> {
     fn apply(&mut self, operation: &Operation<'_, &Bdd>, watch: &Watch) -> Result<Bdd, Limit> {
         watch.check()?;
-        self.tidy();
+        self.tidy(watch);
         let mut is_collected = false;
         loop {
             let backend = self.backend.as_ref().ok_or(Limit::Memory)?;
@@ -186,6 +193,7 @@ impl<B: Backend> Store for Table<B> {
             {
                 return Err(limit);
             }
+            self.reorder(watch);
         }
     }
 

@@ -6,7 +6,11 @@ use super::{Bdd, Bdds, Engine, Var};
 use crate::limits::{Limit, Watch};
 use crate::simulate::Dice;
 
-const ENGINES: &[Engine] = &[Engine::Oxidd];
+const ENGINES: &[Engine] = &[
+    Engine::Oxidd,
+    #[cfg(feature = "cudd")]
+    Engine::Cudd,
+];
 /// Functions are over the first six of these; the others are the targets of renaming.
 const ORDER: [Var; 12] = [3, 9, 0, 6, 11, 1, 7, 4, 2, 8, 10, 5];
 
@@ -60,8 +64,13 @@ fn operations_agree_with_truth_tables() {
 
             let diagram = bdds.export(&[&g]).unwrap();
             assert_eq!(diagram.count(200), BigUint::from(b.count_ones()) << 194);
-            let nearest = (0..64_u32).filter(|row| b >> row & 1 == 1).map(u32::count_ones).min();
-            assert_eq!(diagram.repair(|_| false).map(|flips| flips.len() as u32), nearest);
+            let start = dice.up_to(63);
+            let repairs = (0..64_u64).filter(|flips| b >> (start ^ flips) & 1 == 1);
+            let flips = diagram.repair(|var| start >> var & 1 == 1);
+            assert_eq!(
+                flips.map(|flips| flips.iter().map(|var| 1 << var).sum()),
+                repairs.min_by_key(|&flips| (flips.count_ones(), flips))
+            );
         }
     }
 }
