@@ -70,3 +70,8 @@ fn main() -> Result<(), election::Error> {
     assert_eq!(leaders, [Some(2), Some(2), None]);
     Ok(())
 }
+
+#[test]
+fn runs() {
+    main().unwrap();
+}

@@ -176,6 +176,9 @@ impl EngineName {
     pub fn engine(self) -> Result<Engine, Failure> {
         match self {
             Self::Oxidd => Ok(Engine::Oxidd),
+            #[cfg(feature = "cudd")]
+            Self::Cudd => Ok(Engine::Cudd),
+            #[cfg(not(feature = "cudd"))]
             Self::Cudd => Err(Failure::input(
                 "this kbp was built without CUDD",
                 "install it with `cargo install kbp-cli --features cudd`, or use `--engine oxidd`",

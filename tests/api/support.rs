@@ -5,7 +5,11 @@ use std::fmt::Debug;
 use kbp::{Diagnostic, Engine, Error, Model, System, View};
 
 /// Every engine that this build has.
-pub const ENGINES: &[Engine] = &[Engine::Oxidd];
+pub const ENGINES: &[Engine] = &[
+    Engine::Oxidd,
+    #[cfg(feature = "cudd")]
+    Engine::Cudd,
+];
 
 pub const VIEWS: [View; 2] = [View::Clock, View::Recall];
 

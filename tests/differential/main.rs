@@ -9,4 +9,3 @@ mod parsing;
 mod reference;
 mod regressions;
 mod selftest;
-#[path = "/tmp/cmp_scratch.rs"] mod scratch;

@@ -1,6 +1,7 @@
 //! The example models.
 
-pub const NAMES: [&str; 7] = ["dining", "election", "floodset", "muddy", "muddy_recall", "robot", "sum_product"];
+pub const NAMES: [&str; 7] =
+    ["dining", "election", "floodset", "muddy", "muddy_recall", "robot", "sum_product"];
 
 pub fn model(name: &str) -> &'static str {
     match name {
@@ -20,4 +21,3 @@ pub fn looping(name: &str) -> String {
     let text = model(name).replace("repeat STEPS", "loop");
     format!("{}}}", &text[..text.find("spec ").unwrap()])
 }
-

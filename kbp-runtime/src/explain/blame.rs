@@ -215,7 +215,8 @@ impl<'s> Walk<'s, '_> {
         for part in parts.iter().filter(|part| part.cells.len() == 1) {
             let value = self.values(part, time)?.map(|value| self.examiner.show(part, &value));
             let is_news = |value: &String| *value != part.text();
-            facts.extend(value.filter(is_news).map(|value| format!("`{}` is {value}", part.text())));
+            facts
+                .extend(value.filter(is_news).map(|value| format!("`{}` is {value}", part.text())));
         }
         self.leg().remark = (!facts.is_empty()).then(|| format!("There, {}.", facts.join(" and ")));
         Ok(None)

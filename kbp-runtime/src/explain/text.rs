@@ -96,9 +96,8 @@ fn likeness(instance: &Instance, before: &Leg, other: &Leg) -> String {
         value(&before.trace, times[0]) != value(trace, times[1])
     };
     let agents = || doubters.iter().map(|&agent| &layout.agents[agent]);
-    let saw_difference = |time| {
-        agents().flat_map(|agent| &agent.observed).any(|&slot| differs(slot, [time, time]))
-    };
+    let saw_difference =
+        |time| agents().flat_map(|agent| &agent.observed).any(|&slot| differs(slot, [time, time]));
     if from != time {
         text += &format!("\n{they} cannot tell the time, under the observation view.");
     } else if let Some(earlier) = (0..*time).rfind(|&time| saw_difference(time)) {
@@ -110,7 +109,9 @@ fn likeness(instance: &Instance, before: &Leg, other: &Leg) -> String {
     let mut usable = agents().flat_map(|agent| &agent.usable);
     if let Some(&slot) = usable.find(|&&slot| differs(slot, [*from, *time])) {
         let place = layout.slot_name(slot);
-        text += &format!("\n{they} may use {place}, which differs, but knowledge does not rest on that.");
+        text += &format!(
+            "\n{they} may use {place}, which differs, but knowledge does not rest on that."
+        );
     }
     text
 }
@@ -149,11 +150,15 @@ impl Account {
                 Side { title: &titles[1], trace, time: *time },
             ];
             parts.push(comparison(layout, sides));
-            if shown.cycle_start.is_none() && shown.last_time() == *from && trace.last_time() > *time {
+            if shown.cycle_start.is_none()
+                && shown.last_time() == *from
+                && trace.last_time() > *time
+            {
                 parts.push(format!("How {} goes on after time {from} does not matter.", titles[0]));
             }
             parts.extend(
-                (!reasons.is_empty()).then(|| chain(reasons, &format!("On {}, ", titles[1]), &titles[0])),
+                (!reasons.is_empty())
+                    .then(|| chain(reasons, &format!("On {}, ", titles[1]), &titles[0])),
             );
             parts.extend(remark.clone());
         }

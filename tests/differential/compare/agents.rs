@@ -21,10 +21,11 @@ fn own(agent: &Agent<Variables>, state: &Variables) -> Variables {
 
 /// The places that the agent would have before it, if it looked at this state.
 fn outlook(pair: &Pair, agent: &Agent<Variables>, state: &Variables) -> State {
- let inputs = pair.runs.inputs(agent.name());
+    let inputs = pair.runs.inputs(agent.name());
     let own = translate::state(&agent.variables()).into_iter();
     let own = own.map(|(place, value)| (format!("{}.{place}", agent.name()), value));
-    own.chain(translate::state(state).into_iter().filter(|(place, _)| inputs.contains(place))).collect()
+    own.chain(translate::state(state).into_iter().filter(|(place, _)| inputs.contains(place)))
+        .collect()
 }
 
 fn follow(pair: &mut Pair, name: &str, seed: u64, run: &Run<System>) {

@@ -14,7 +14,11 @@ use crate::generate::{Generated, Mode, Rng, generate};
 use crate::parsing;
 use crate::reference::{Options, Runs, build};
 
-pub const ENGINES: &[Engine] = &[Engine::Oxidd];
+pub const ENGINES: &[Engine] = &[
+    Engine::Oxidd,
+    #[cfg(feature = "cudd")]
+    Engine::Cudd,
+];
 
 /// Systems with more points than this are passed over.
 const MAX_POINTS: usize = 600;
@@ -136,7 +140,12 @@ impl Pair<'_> {
 }
 
 /// Calls `check` on so many random systems, with each engine. `stream` picks the systems.
-pub fn for_cases(settings: &'static [Setting], cases: u32, stream: u64, check: impl Fn(&Case)) -> Tally {
+pub fn for_cases(
+    settings: &'static [Setting],
+    cases: u32,
+    stream: u64,
+    check: impl Fn(&Case),
+) -> Tally {
     let config = Config {
         cases,
         rng_seed: RngSeed::Fixed(0),
@@ -145,17 +154,18 @@ pub fn for_cases(settings: &'static [Setting], cases: u32, stream: u64, check: i
     };
     let tally = Tally::default();
     let strategy = (select(settings), 0..1_u64 << 32).no_shrink();
-    let outcome = TestRunner::new(contextualize_config(config)).run(&strategy, |(setting, seed)| {
-        let seed = seed ^ stream << 32;
-        let generated = &generate(seed, setting.mode);
-        let tree = &parsing::system(&generated.text);
-        for &engine in ENGINES {
-            about(&format!("{engine:?}, {setting:?}:\n{}", generated.text), || {
-                check(&Case { setting, engine, seed, generated, tree, tally: &tally });
-            });
-        }
-        Ok(())
-    });
+    let outcome =
+        TestRunner::new(contextualize_config(config)).run(&strategy, |(setting, seed)| {
+            let seed = seed ^ stream << 32;
+            let generated = &generate(seed, setting.mode);
+            let tree = &parsing::system(&generated.text);
+            for &engine in ENGINES {
+                about(&format!("{engine:?}, {setting:?}:\n{}", generated.text), || {
+                    check(&Case { setting, engine, seed, generated, tree, tally: &tally });
+                });
+            }
+            Ok(())
+        });
     assert!(outcome.is_ok(), "the engine and the reference disagree, as printed above");
     tally
 }

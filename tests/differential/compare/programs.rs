@@ -145,7 +145,8 @@ fn with_probe(system: &System, test: &KnowledgeTest) -> System {
             }
         }
     }
-    let parts = "system s { protocol A { hidden var probe: bool = false; step { next probe = true; } } }";
+    let parts =
+        "system s { protocol A { hidden var probe: bool = false; step { next probe = true; } } }";
     let mut parts = parsing::system(parts).protocols.remove(0);
     let PhaseKind::Step(mut block) = parts.program.remove(0).kind else { unreachable!() };
     if let kbp_model::tree::StatementKind::Next(_, value) = &mut block[0].kind {

@@ -60,7 +60,11 @@ fn start_where(pair: &mut Pair, text: &str) {
         Err(Error::Impossible { .. }) => assert_eq!(never, Verdict::Holds, "{text}"),
         started => {
             let run = translate::run(&started.unwrap().run().unwrap());
-            assert_eq!(pair.runs.truth(&parsing::formula(text), &run, 0), Ok(Truth::True), "{text}");
+            assert_eq!(
+                pair.runs.truth(&parsing::formula(text), &run, 0),
+                Ok(Truth::True),
+                "{text}"
+            );
             pair.tally.note("start by formula");
         }
     }

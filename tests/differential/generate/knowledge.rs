@@ -92,7 +92,8 @@ impl Writer {
 
     pub fn knowledge_test(&mut self) -> KnowledgeTest {
         let lead = self.protocols[0].clone();
-        let mut inside = self.inside_knowledge(&Scope { temporal: false, ..self.spec_scope().safe() });
+        let mut inside =
+            self.inside_knowledge(&Scope { temporal: false, ..self.spec_scope().safe() });
         inside.statics.extend(lead.indexes.map(|(low, high)| Term::int("i", low, high)));
         let agent = format!("{}{}", lead.name, lead.indexes.map_or("", |_| "[i]"));
         let keyword = self.rng.pick(&["knows", "possible", "knows_whether"]);

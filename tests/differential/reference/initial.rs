@@ -68,7 +68,12 @@ impl<'a> Search<'_, 'a> {
         Ok(())
     }
 
-    fn branch(&mut self, slot: usize, inits: &[Closure<'a>], faults: Findings) -> Result<(), Obstacle> {
+    fn branch(
+        &mut self,
+        slot: usize,
+        inits: &[Closure<'a>],
+        faults: Findings,
+    ) -> Result<(), Obstacle> {
         for value in self.model.slots[slot].ty.values() {
             self.state[slot] = value;
             self.satisfy(inits, faults)?;

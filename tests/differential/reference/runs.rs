@@ -4,9 +4,9 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use kbp_model::tree::View;
 
-use super::{Cycle, FaultKind};
 use super::model::{Agent, Model};
 use super::points::{Obstacle, Points};
+use super::{Cycle, FaultKind};
 
 /// From places, such as `Node[2].seen[0]`, to printed values.
 pub type State = BTreeMap<String, String>;

@@ -61,7 +61,7 @@ kbp::kbp! {
             transition { if x != 0 { x = 1 / x; } }
         }
 
-        spec constant: 1 < LATER && x < 100 && x<-1 == false;
+        spec constant: 1 < LATER && x < 100 && (x<-1) == false;
         spec empty: forall(j in 0..0, false) && count(j in 0..0, true) == 0;
         spec named_like_a_function: count == 5;
     }
