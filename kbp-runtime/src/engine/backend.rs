@@ -68,6 +68,15 @@ pub(crate) trait Backend: Send + Sized + 'static {
         watch: &Watch,
     ) -> Option<Self::Function>;
 
+    /// [`Operation::AndExists`], given up if it takes more than about so many visits to pairs of nodes.
+    fn attempt(
+        &mut self,
+        operands: [Self::Function; 2],
+        vars: &[Var],
+        visits: usize,
+        watch: &Watch,
+    ) -> Option<Self::Function>;
+
     /// The functions as plain data.
     fn export(&self, roots: &[Self::Function]) -> Diagram;
 
@@ -76,6 +85,9 @@ pub(crate) trait Backend: Send + Sized + 'static {
 
     /// How many nodes take up room, cheaply.
     fn nodes(&self) -> usize;
+
+    /// About how many pairs of nodes its operations have visited.
+    fn visits(&self) -> u64;
 
     /// Frees the nodes that no function refers to.
     fn collect(&mut self);

@@ -21,6 +21,9 @@ use crate::limits::{Limit, Watch};
 /// A BDD variable. Its number says nothing about its place in the order.
 pub(crate) type Var = u32;
 
+/// Making a node takes about as long as so many visits to pairs of nodes.
+pub(crate) const VISITS_PER_NODE: usize = 4;
+
 /// The BDD library that does the work. Answers do not depend on it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -34,8 +37,8 @@ pub enum Engine {
     Cudd,
 }
 
-/// A boolean function of one [`Bdds`]. Equal functions are equal values.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+/// A boolean function of one [`Bdds`]. Equal functions are equal values. The default is true.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) struct Bdd {
     /// `None` for a constant.
     position: Option<Arc<u32>>,
@@ -117,7 +120,8 @@ impl Bdds {
         self.store.extend(order)
     }
 
-    /// How many nodes have been made so far: a measure of effort that no clock disturbs.
+    /// The effort so far, counted in nodes made or their worth in visits, so that no clock
+    /// disturbs it.
     pub fn work(&self) -> u64 {
         self.store.work()
     }
@@ -205,6 +209,19 @@ impl Bdds {
             return self.and(f, g);
         }
         self.apply(&Operation::AndExists(f, g, vars))
+    }
+
+    /// [`and_exists`](Self::and_exists), unless that takes more than about so many visits.
+    pub fn attempt(
+        &mut self,
+        f: &Bdd,
+        g: &Bdd,
+        vars: &[Var],
+        visits: usize,
+    ) -> Result<Option<Bdd>, Limit> {
+        self.watch.check_work(self.store.work())?;
+        let result = self.store.attempt([f, g], vars, visits, &self.watch);
+        self.watch.check().map(|()| result)
     }
 
     pub fn exists(&mut self, f: &Bdd, vars: &[Var]) -> Built {

@@ -8,7 +8,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::backend::{Backend, Operation};
-use super::{Bdd, Diagram, Var};
+use super::{Bdd, Diagram, VISITS_PER_NODE, Var};
 use crate::limits::{Limit, Watch};
 
 const FIRST_ROOM: usize = 1 << 16;
@@ -21,11 +21,17 @@ const MOST_ROOM: usize = (1 << 31) - 2;
 /// A [`Table`] of any backend.
 pub(super) trait Store: Send {
     fn apply(&mut self, operation: &Operation<'_, &Bdd>, watch: &Watch) -> Result<Bdd, Limit>;
+    fn attempt(
+        &mut self,
+        operands: [&Bdd; 2],
+        vars: &[Var],
+        visits: usize,
+        watch: &Watch,
+    ) -> Option<Bdd>;
     fn export(&self, roots: &[&Bdd]) -> Result<Diagram, Limit>;
     fn order(&self) -> Vec<Var>;
     /// Takes on an order that has new variables, and the old ones in their present order.
     fn extend(&mut self, order: &[Var]) -> Result<(), Limit>;
-    /// How many nodes have been made so far.
     fn work(&self) -> u64;
     fn nodes(&self) -> usize;
 }
@@ -46,8 +52,8 @@ pub(super) struct Table<B: Backend> {
     room: usize,
     most_room: usize,
     sweep_at: usize,
-    collections: u32,
-    freed: u64,
+    /// The work of which the manager has no trace left.
+    past_work: u64,
 }
 
 impl<B: Backend> Table<B> {
@@ -65,8 +71,7 @@ impl<B: Backend> Table<B> {
             room,
             most_room,
             sweep_at: 0,
-            collections: 0,
-            freed: 0,
+            past_work: 0,
         })
     }
 
@@ -105,18 +110,21 @@ impl<B: Backend> Table<B> {
         self.sweep_at = 2 * self.positions.len() + SWEEP_SLACK;
     }
 
+    fn present_work(&self) -> u64 {
+        self.nodes() as u64 + self.backend.as_ref().map_or(0, B::visits) / VISITS_PER_NODE as u64
+    }
+
     fn collect(&mut self) {
         self.sweep();
         let before = self.nodes();
         self.backend.iter_mut().for_each(B::collect);
-        self.freed += before.saturating_sub(self.nodes()) as u64;
-        self.collections += 1;
+        self.past_work += before.saturating_sub(self.nodes()) as u64;
     }
 
     fn reorder(&mut self, watch: &Watch) {
         let work = self.work();
         self.backend.take_if(|backend| backend.reorder(work, watch).is_none());
-        self.freed = work.saturating_sub(self.nodes() as u64);
+        self.past_work = work.saturating_sub(self.present_work());
     }
 
     fn grow(&mut self) -> Result<(), Limit> {
@@ -124,7 +132,7 @@ impl<B: Backend> Table<B> {
         if room == self.room {
             return Err(Limit::Memory);
         }
-        (self.room, self.collections) = (room, 0);
+        self.room = room;
         if self.backend.as_mut().is_some_and(|backend| backend.enlarge(room)) {
             return Ok(());
         }
@@ -149,8 +157,8 @@ impl<B: Backend> Table<B> {
             self.positions.insert(backend.identity(&function).0, at);
             self.roots[at as usize] = Some(Root { function, position });
         }
-        self.freed = work.saturating_sub(backend.nodes() as u64);
         self.backend = Some(backend);
+        self.past_work = work.saturating_sub(self.present_work());
         Some(())
     }
 
@@ -163,8 +171,7 @@ impl<B: Backend> Table<B> {
         // At the limit, collecting early would repeat for every operation and free nothing.
         if nodes > self.room / 4 * 3 && self.room < self.most_room {
             self.collect();
-            // Collecting clears the cache, so a small manager that does it often is better larger.
-            if self.nodes() > self.room / 4 || self.collections > 2 && self.room < 1 << 20 {
+            if self.nodes() > self.room / 8 * 3 {
                 self.grow().ok();
             }
             self.reorder(watch);
@@ -197,6 +204,22 @@ impl<B: Backend> Store for Table<B> {
         }
     }
 
+    fn attempt(
+        &mut self,
+        operands: [&Bdd; 2],
+        vars: &[Var],
+        visits: usize,
+        watch: &Watch,
+    ) -> Option<Bdd> {
+        self.tidy(watch);
+        // Most visits make no node.
+        while self.room < visits && self.grow().is_ok() {}
+        let backend = self.backend.as_ref()?;
+        let operands = operands.map(|f| self.function(backend, f));
+        let result = self.backend.as_mut()?.attempt(operands, vars, visits, watch)?;
+        self.handle(&result)
+    }
+
     fn export(&self, roots: &[&Bdd]) -> Result<Diagram, Limit> {
         let backend = self.backend.as_ref().ok_or(Limit::Memory)?;
         Ok(backend.export(&roots.iter().map(|f| self.function(backend, f)).collect::<Vec<_>>()))
@@ -225,7 +248,7 @@ impl<B: Backend> Store for Table<B> {
     }
 
     fn work(&self) -> u64 {
-        self.freed + self.nodes() as u64
+        self.past_work + self.present_work()
     }
 
     fn nodes(&self) -> usize {

@@ -24,6 +24,11 @@ pub(super) struct Affinities {
     weights: BTreeMap<(usize, usize), f64>,
     /// Sets of integers that are compared with, computed from or copied to each other.
     flows: BTreeSet<Vec<usize>>,
+    /// Pairs of a unit and a slot whose next value depends on it.
+    feeds: BTreeSet<(usize, usize)>,
+    /// For each agent, the slots that only it uses, each with its rank among them: what it
+    /// observes, what it reads, and last its own variables, which follow from those.
+    privates: Vec<Vec<(usize, u8)>>,
 }
 
 /// What a node depends on.
@@ -59,6 +64,7 @@ struct Survey<'i> {
     reaches: FxHashMap<NodeId, Reach>,
     neighbourhoods: BTreeSet<Vec<usize>>,
     flows: BTreeSet<Vec<usize>>,
+    feeds: BTreeSet<(usize, usize)>,
 }
 
 impl Survey<'_> {
@@ -121,6 +127,8 @@ impl Survey<'_> {
         for (slot, value) in assignments {
             let reach = Reach::joined(&[&Reach::unit(*slot), &self.reaches[value]]);
             self.note(&reach);
+            let inputs = reach.units.iter().flatten().chain(&reach.sources);
+            self.feeds.extend(inputs.map(|&input| (input, *slot)));
         }
     }
 }
@@ -132,6 +140,7 @@ impl Affinities {
             reaches: FxHashMap::default(),
             neighbourhoods: BTreeSet::new(),
             flows: BTreeSet::new(),
+            feeds: BTreeSet::new(),
         };
         let updates = || instance.steps.iter().map(|step| &step.update);
         let emitted = instance
@@ -161,6 +170,8 @@ impl Affinities {
             ranges,
             weights: BTreeMap::new(),
             flows: survey.flows,
+            feeds: survey.feeds,
+            privates: Vec::new(),
         };
         neighbourhoods.iter().for_each(|units| affinities.bind(units, 1.0));
         survey
@@ -180,6 +191,16 @@ impl Affinities {
                 agent.usable.iter().copied().filter(|&slot| audiences[slot] == 1).collect();
             if instance.layout.agents.len() > 1 && private.len() <= 8 * MOST_NEIGHBOURS {
                 affinities.bind(&private, AGENT_WEIGHT * private.len() as f64);
+                let rank = |slot: usize| match agent
+                    .variables
+                    .contains(&instance.layout.slots[slot].variable)
+                {
+                    true => 2,
+                    false => u8::from(agent.observed.binary_search(&slot).is_err()),
+                };
+                affinities
+                    .privates
+                    .push(private.into_iter().map(|slot| (slot, rank(slot))).collect());
             }
         }
         affinities
@@ -227,9 +248,27 @@ impl Affinities {
         }
         let links =
             self.weights.iter().map(|(&(a, b), &weight)| (group_of[a], group_of[b], weight));
-        arrange(groups.len(), links)
-            .into_iter()
-            .map(|group| std::mem::take(&mut groups[group]))
-            .collect()
+        let mut row = arrange(groups.len(), links);
+        let mut places = vec![0; row.len()];
+        row.iter().enumerate().for_each(|(place, &group)| places[group] = place);
+        // A next value that stands below its inputs need not be guessed.
+        let slope = |&(input, slot): &(usize, usize)| {
+            let weight = self.ranges[input].bits().min(self.ranges[slot].bits()) as isize;
+            weight * places[group_of[slot]].cmp(&places[group_of[input]]) as isize
+        };
+        if self.feeds.iter().map(slope).sum::<isize>() < 0 {
+            row.reverse();
+            places.iter_mut().for_each(|place| *place = row.len() - 1 - *place);
+        }
+        for private in &self.privates {
+            let alone = private.iter().filter(|(slot, _)| groups[group_of[*slot]].len() == 1);
+            let mut ranked: Vec<_> =
+                alone.map(|&(slot, rank)| (rank, places[group_of[slot]], group_of[slot])).collect();
+            let mut taken: Vec<_> = ranked.iter().map(|one| one.1).collect();
+            taken.sort_unstable();
+            ranked.sort_unstable();
+            taken.into_iter().zip(ranked).for_each(|(place, (.., group))| row[place] = group);
+        }
+        row.into_iter().map(|group| std::mem::take(&mut groups[group])).collect()
     }
 }

@@ -86,7 +86,7 @@ fn join(
     let stretch = |&(before, turned): &(bool, bool)| {
         let lengths = crossing.iter().map(|&(old, new, weight)| {
             let new = if turned { added - 1 - new } else { new };
-            weight * if before { added - new + old } else { length - old + new } as f64
+            weight * (if before { added - new + old } else { length - old + new } as f64).sqrt()
         });
         rank(lengths.sum())
     };

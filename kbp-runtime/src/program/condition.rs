@@ -64,7 +64,7 @@ impl Term {
                     .into_iter()
                     .map(|slot| worlds.slot(quantity.at.unwrap_or(case.time), slot))
                     .collect();
-                Some(Word::sum(&mut worlds.bdds, words)?)
+                Some(Word::sum(&mut worlds.bdds, words, None)?)
             }
         })
     }

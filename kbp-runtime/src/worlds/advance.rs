@@ -10,7 +10,7 @@ use kbp_model::layout::SlotId;
 use kbp_model::limits;
 use rustc_hash::FxHashMap;
 
-use super::image::Relation;
+use super::image::Recipe;
 use super::{Answer, Cycle, Layer, Memo, Passage, Reached, Scene, Stop, Tick, Word, Worlds, twin};
 use crate::engine::{Bdd, Var};
 use crate::limits::Limit;
@@ -190,19 +190,19 @@ impl Worlds {
             let set = self.bdds.and(&before, &allowed)?;
             (Passage::Choices(allowed), set)
         } else {
-            let relation = self.relation(layer, &plan, &assignments)?;
-            let set = relation.image(&mut self.bdds, &before)?;
+            let recipe = self.recipe(layer, &plan, &assignments)?;
+            let (relation, set) = self.stepper.step(&mut self.bdds, recipe, &before)?;
             (Passage::States(relation), set)
         };
         Ok((Arc::new(Tick { plan, tests, probe: OnceLock::new(), passage }), set, slots))
     }
 
-    fn relation(
+    fn recipe(
         &mut self,
         layer: usize,
         plan: &Plan,
         assignments: &[(SlotId, NodeId)],
-    ) -> Answer<Relation> {
+    ) -> Answer<Recipe> {
         let scene = Scene::Cut(layer);
         self.scratch.clear();
         let (mut parts, mut changed) = (Vec::new(), Vec::new());
@@ -228,7 +228,7 @@ impl Worlds {
         let choices = self
             .cells
             .vars_of(plan.unknowns.iter().map(|&unknown| self.unknown_cell(layer, unknown)));
-        Ok(Relation::new(&mut self.bdds, parts, self.cells.vars_of(changed), choices)?)
+        Ok(Recipe { parts, changed: self.cells.vars_of(changed), choices })
     }
 
     /// Stops with the first of these faults that a point of the layer reaches.

@@ -148,6 +148,14 @@ impl Worlds {
                     Word::ite(&mut self.bdds, &test, &then, &otherwise)?
                 }
             },
+            Op::Eq | Op::Less => {
+                let (left, right) = (
+                    self.compared(scene, args[0], args[1])?,
+                    self.compared(scene, args[1], args[0])?,
+                );
+                let compare = if op == Op::Eq { Word::equals } else { Word::less };
+                compare(&left, &mut self.bdds, &right)?.into()
+            }
             _ => {
                 let args = args.iter().map(|&arg| self.word(scene, arg)).collect::<Answer<_>>()?;
                 self.arithmetic(&op, args, range)?
@@ -155,12 +163,26 @@ impl Worlds {
         })
     }
 
+    /// A word that compares with `other` as `node` does. A count need not go on once it is larger.
+    fn compared(&mut self, scene: Scene, node: NodeId, other: NodeId) -> Answer<Word> {
+        let (Node { op, args, range, .. }, most) =
+            (&self.graph[node], self.graph[other].range.high);
+        let may_stop = *op == Op::Sum
+            && (0..range.high / 4).contains(&most)
+            && args.iter().all(|&term| self.graph[term].range.low >= 0)
+            && !self.cuts.contains_key(&node);
+        if !may_stop || self.memo(scene, node).contains_key(&node) {
+            return self.word(scene, node);
+        }
+        let terms = self.graph[node].args.clone();
+        let terms = terms.iter().map(|&term| self.word(scene, term)).collect::<Answer<_>>()?;
+        Ok(Word::sum(&mut self.bdds, terms, Some((most + 1).ilog2() as usize + 1))?)
+    }
+
     fn arithmetic(&mut self, op: &Op, mut args: Vec<Word>, range: Interval) -> Result<Word, Limit> {
         let bdds = &mut self.bdds;
         let word = match op {
-            Op::Eq => args[0].equals(bdds, &args[1])?.into(),
-            Op::Less => args[0].less(bdds, &args[1])?.into(),
-            Op::Sum => Word::sum(bdds, args)?,
+            Op::Sum => Word::sum(bdds, args, None)?,
             Op::Negate => args[0].negated_if(bdds, &Bdd::TRUE)?,
             Op::Mul => args[0].times(bdds, &args[1])?,
             Op::Div | Op::Rem => {

@@ -1,155 +1,142 @@
-//! A tick as a relation between states, kept in parts that are never all conjoined.
+//! A tick as a relation between states, kept in parts of bounded size.
 
-use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
+use super::clusters::{Grain, Part, clusters};
 use super::twin;
-use crate::engine::{Bdd, Bdds, Var};
+use crate::engine::{Bdd, Bdds, VISITS_PER_NODE, Var};
 use crate::limits::Limit;
 
-/// Neighbouring parts are merged while the result has no more nodes than this.
-const CLUSTER_NODES: usize = 1000;
-/// Parts are merged to be rid of a choice while the result has no more nodes than this.
-const ELIMINATION_NODES: usize = 5000;
-
-#[derive(Clone)]
-struct Part {
-    function: Bdd,
-    support: Vec<Var>,
-    nodes: usize,
-}
-
-impl Part {
-    fn new(bdds: &Bdds, function: Bdd) -> Result<Self, Limit> {
-        let diagram = bdds.export(&[&function])?;
-        Ok(Self { function, support: diagram.support(), nodes: diagram.nodes.len() })
-    }
-}
-
-/// Parts by their place in the order, and for each choice variable the parts that depend on it.
-struct Pool {
-    parts: BTreeMap<usize, Part>,
-    users: BTreeMap<Var, Vec<usize>>,
-}
-
-impl Pool {
-    /// Merges parts into the place of the first, without the choices that only they depend on.
-    fn merge(
-        &mut self,
-        bdds: &mut Bdds,
-        places: &[usize],
-        most_nodes: usize,
-    ) -> Result<bool, Limit> {
-        let mut merged = Part { function: Bdd::TRUE, support: Vec::new(), nodes: 0 };
-        for (count, place) in places.iter().enumerate() {
-            let part = &self.parts[place];
-            let is_local = |var: &Var| {
-                self.users
-                    .get(var)
-                    .is_some_and(|users| users.iter().all(|user| places[..=count].contains(user)))
-            };
-            let local: Vec<Var> = part.support.iter().copied().filter(is_local).collect();
-            if count > 0 && merged.nodes.max(part.nodes) > most_nodes {
-                return Ok(false);
-            }
-            let function = bdds.and_exists(&merged.function, &part.function, &local)?;
-            merged =
-                if function == part.function { part.clone() } else { Part::new(bdds, function)? };
-        }
-        if places.len() > 1 && merged.nodes > most_nodes {
-            return Ok(false);
-        }
-        places.iter().for_each(|&place| self.remove(place));
-        self.insert(places[0], merged);
-        Ok(true)
-    }
-
-    fn remove(&mut self, place: usize) {
-        for var in self.parts.remove(&place).into_iter().flat_map(|part| part.support) {
-            self.users.entry(var).and_modify(|users| users.retain(|&user| user != place));
-        }
-    }
-
-    fn insert(&mut self, place: usize, part: Part) {
-        for &var in &part.support {
-            self.users.entry(var).and_modify(|users| users.push(place));
-        }
-        self.parts.insert(place, part);
-    }
+/// What a tick is made from.
+#[derive(PartialEq, Eq)]
+pub(super) struct Recipe {
+    /// In the order that they are best applied in.
+    pub parts: Vec<Bdd>,
+    /// The variables of the slots that may change. The others need no twins.
+    pub changed: Vec<Var>,
+    pub choices: Vec<Var>,
 }
 
 pub(super) struct Relation {
     clusters: Vec<Part>,
-    /// The variables of the slots that may change. The others need no twins.
     changed: Vec<Var>,
     choices: Vec<Var>,
 }
 
-impl Relation {
-    /// The conjunction of `parts`, which come in the order that they are best applied in.
-    pub fn new(
+/// Products of fewer nodes are cheap however they are cut.
+const SMALL_PRODUCT: usize = 10_000;
+/// Larger products pay for larger parts, of one node for so many of theirs.
+const PEAK_PER_PART: usize = 8;
+/// A product so many times larger than the sets at its ends may have been cut in the wrong places.
+const SWELLING: usize = 3;
+/// After one trial of coarser parts, products must grow by this factor before the next.
+const BETWEEN_TRIALS: usize = 8;
+
+/// Takes one tick after another. While they are alike, it keeps their relation and improves it.
+#[derive(Default)]
+pub(super) struct Stepper {
+    latest: Option<(Recipe, Arc<Relation>)>,
+    /// The most work that one cluster took in the latest tick, and when coarser ones were tried.
+    peak: usize,
+    peak_at_trial: usize,
+}
+
+impl Stepper {
+    /// The relation of a tick, and the states that follow those of `set`.
+    pub fn step(
+        &mut self,
         bdds: &mut Bdds,
-        parts: Vec<Bdd>,
-        changed: Vec<Var>,
-        choices: Vec<Var>,
-    ) -> Result<Self, Limit> {
-        let mut pool = Pool {
-            parts: BTreeMap::new(),
-            users: choices.iter().map(|&var| (var, Vec::new())).collect(),
+        recipe: Recipe,
+        set: &Bdd,
+    ) -> Result<(Arc<Relation>, Bdd), Limit> {
+        let kept = self.latest.as_ref().filter(|latest| latest.0 == recipe);
+        let is_repeated = kept.is_some();
+        let mut relation = match kept {
+            Some((_, relation)) => Arc::clone(relation),
+            None => {
+                let most_nodes = SMALL_PRODUCT.max(self.peak / PEAK_PER_PART);
+                Arc::new(Relation::new(
+                    bdds,
+                    &recipe,
+                    Grain { most_nodes, slack: VISITS_PER_NODE as f64 },
+                )?)
+            }
         };
-        for (place, function) in parts.into_iter().enumerate().filter(|part| !part.1.is_true()) {
-            pool.insert(place, Part::new(bdds, function)?);
-        }
-        let mut refused = Vec::new();
-        for var in &choices {
-            let mut places = pool.users[var].clone();
-            places.sort_unstable();
-            if !places.is_empty()
-                && !refused.contains(&places)
-                && !pool.merge(bdds, &places, ELIMINATION_NODES)?
-            {
-                refused.push(places);
+        let (next, costs) = relation.costed_image(bdds, set)?;
+        let peak = costs.iter().copied().max().unwrap_or(0);
+        if is_repeated
+            && costs.len() > 1
+            && peak > SMALL_PRODUCT.max(BETWEEN_TRIALS * self.peak_at_trial)
+            && peak > SWELLING * bdds.export(&[set, &next])?.nodes.len()
+        {
+            let coarse = Relation::new(
+                bdds,
+                &recipe,
+                Grain { most_nodes: 2 * SWELLING * peak, slack: f64::INFINITY },
+            )?;
+            if coarse.is_within(bdds, set, VISITS_PER_NODE * costs.iter().sum::<usize>())? {
+                relation = Arc::new(coarse);
             }
+            self.peak_at_trial = peak;
         }
-        let mut open = None;
-        for place in pool.parts.keys().copied().collect::<Vec<_>>() {
-            match open {
-                Some(first) if pool.merge(bdds, &[first, place], CLUSTER_NODES)? => {}
-                _ => open = Some(place),
-            }
-        }
-        Ok(Self { clusters: pool.parts.into_values().collect(), changed, choices })
+        (self.latest, self.peak) = (Some((recipe, Arc::clone(&relation))), peak);
+        Ok((relation, next))
+    }
+}
+
+impl Relation {
+    fn new(bdds: &mut Bdds, recipe: &Recipe, grain: Grain) -> Result<Self, Limit> {
+        let Recipe { parts, changed, choices } = recipe;
+        let clusters = clusters(bdds, parts, choices, grain)?;
+        Ok(Self { clusters, changed: changed.clone(), choices: choices.clone() })
     }
 
-    /// Conjoins the clusters in turn, and quantifies each of `dying` after its last use.
-    fn product(
-        &self,
-        bdds: &mut Bdds,
-        start: &Bdd,
-        dying: impl Iterator<Item = Var>,
-    ) -> Result<Bdd, Limit> {
+    /// Each cluster, with the choices and those of `dying` that no later one depends on.
+    fn schedule(&self, dying: impl Iterator<Item = Var>) -> Vec<(Bdd, Vec<Var>)> {
         let uses = self
             .clusters
             .iter()
             .enumerate()
             .flat_map(|(at, cluster)| cluster.support.iter().map(move |&var| (var, at)));
         let last_uses: FxHashMap<Var, usize> = uses.collect();
-        let mut after = vec![Vec::new(); self.clusters.len().max(1)];
-        dying
-            .chain(self.choices.iter().copied())
-            .for_each(|var| after[*last_uses.get(&var).unwrap_or(&0)].push(var));
-        let truth = Bdd::TRUE;
-        let functions = self.clusters.iter().map(|cluster| &cluster.function).chain([&truth]);
-        functions
-            .zip(&after)
-            .try_fold(start.clone(), |set, (function, vars)| bdds.and_exists(&set, function, vars))
+        let mut steps: Vec<_> =
+            self.clusters.iter().map(|cluster| (cluster.function.clone(), Vec::new())).collect();
+        steps.resize(steps.len().max(1), (Bdd::TRUE, Vec::new()));
+        for var in dying.chain(self.choices.iter().copied()) {
+            steps[*last_uses.get(&var).unwrap_or(&0)].1.push(var);
+        }
+        steps
+    }
+
+    /// Whether the image of `set` takes no more than so many visits.
+    fn is_within(&self, bdds: &mut Bdds, set: &Bdd, visits: usize) -> Result<bool, Limit> {
+        let (steps, mut product) = (self.schedule(self.changed.iter().copied()), set.clone());
+        for (function, vars) in &steps {
+            match bdds.attempt(&product, function, vars, visits / steps.len())? {
+                Some(next) => product = next,
+                None => return Ok(false),
+            }
+        }
+        Ok(true)
+    }
+
+    /// The image, and the work that each cluster took.
+    fn costed_image(&self, bdds: &mut Bdds, set: &Bdd) -> Result<(Bdd, Vec<usize>), Limit> {
+        let (mut product, mut costs) = (set.clone(), Vec::new());
+        for (function, vars) in self.schedule(self.changed.iter().copied()) {
+            let before = bdds.work();
+            product = bdds.and_exists(&product, &function, &vars)?;
+            costs.push(bdds.work().saturating_sub(before) as usize);
+        }
+        let pairs: Vec<_> = self.changed.iter().map(|&var| (twin(var), var)).collect();
+        Ok((bdds.rename(&product, &pairs)?, costs))
     }
 
     /// The states that follow those of `set`.
     pub fn image(&self, bdds: &mut Bdds, set: &Bdd) -> Result<Bdd, Limit> {
-        let next = self.product(bdds, set, self.changed.iter().copied())?;
-        bdds.rename(&next, &self.changed.iter().map(|&var| (twin(var), var)).collect::<Vec<_>>())
+        Ok(self.costed_image(bdds, set)?.0)
     }
 
     /// The states of `among` that can lead into `set`.
@@ -157,6 +144,9 @@ impl Relation {
         let next = bdds
             .rename(set, &self.changed.iter().map(|&var| (var, twin(var))).collect::<Vec<_>>())?;
         let pairs = bdds.and(&next, among)?;
-        self.product(bdds, &pairs, self.changed.iter().copied().map(twin))
+        let steps = self.schedule(self.changed.iter().copied().map(twin));
+        steps
+            .iter()
+            .try_fold(pairs, |product, (function, vars)| bdds.and_exists(&product, function, vars))
     }
 }

@@ -40,11 +40,11 @@ impl Worlds {
             Op::Possible(agents) => {
                 let sets = self.on_some_run(layer, args[0])?;
                 let possible = self.considered(agents, &sets, Some(&scope))?;
-                self.simplified(agents, layer, &possible, &scope)?
+                self.simplified(layer, &possible, &scope)?
             }
             Op::KnowsValue(agent) => {
                 let unsure = self.unsure(*agent, layer, args[0], &scope)?;
-                !self.simplified(&[*agent], layer, &unsure, &scope)?
+                !self.simplified(layer, &unsure, &scope)?
             }
             Op::Common(agents) => {
                 let members: Vec<_> =
@@ -184,25 +184,13 @@ impl Worlds {
         Ok(self.bdds.any(each)?)
     }
 
-    /// A smaller function that agrees wherever these agents can be.
-    fn simplified(
-        &mut self,
-        agents: &[AgentId],
-        layer: usize,
-        known: &Bdd,
-        scope: &[SlotId],
-    ) -> Answer<Bdd> {
+    /// A smaller function that agrees on the points that knowledge ranges over.
+    fn simplified(&mut self, layer: usize, known: &Bdd, scope: &[SlotId]) -> Answer<Bdd> {
         let care = match self.instance.view {
             _ if known.value().is_some() => Bdd::TRUE,
             View::Observation => Bdd::TRUE,
             View::Recall => self.care(layer),
-            _ => {
-                let (care, hidden) = (
-                    self.projected(layer, Some(scope))?,
-                    self.vars_outside(&self.observed(agents)),
-                );
-                self.project(care, hidden)?
-            }
+            _ => self.projected(layer, Some(scope))?,
         };
         Ok(self.bdds.restrict(known, &care)?)
     }
@@ -217,11 +205,7 @@ impl Worlds {
     /// The states that knowledge ranges over, with only the slots of `scope` left.
     fn projected(&mut self, layer: usize, scope: Option<&[SlotId]>) -> Answer<Bdd> {
         let Some(scope) = scope else { return Ok(self.care(layer)) };
-        self.project(self.care(layer), self.vars_outside(scope))
-    }
-
-    fn project(&mut self, set: Bdd, vars: Vec<Var>) -> Answer<Bdd> {
-        let key = (set, vars);
+        let key = (self.care(layer), self.vars_outside(scope));
         if let Some(projection) = self.projections.get(&key) {
             return Ok(projection.clone());
         }

@@ -6,6 +6,7 @@
 
 mod advance;
 mod cells;
+mod clusters;
 mod evaluate;
 mod image;
 mod knowledge;
@@ -33,7 +34,7 @@ pub(crate) use self::race::synthesize;
 pub(crate) use self::word::Word;
 
 use self::cells::Cells;
-use self::image::Relation;
+use self::image::{Relation, Stepper};
 use self::likeness::Likenesses;
 use crate::engine::{Bdd, Bdds, Engine, Var};
 use crate::limits::{Limit, Watch};
@@ -112,7 +113,7 @@ pub(crate) struct Tick {
 }
 
 enum Passage {
-    States(Relation),
+    States(Arc<Relation>),
     /// Under recall, what the choices of this tick must satisfy.
     Choices(Bdd),
 }
@@ -130,6 +131,7 @@ pub(crate) struct Worlds {
     pub fair: Option<Vec<Bdd>>,
     cells: Cells,
     layers: Vec<Layer>,
+    stepper: Stepper,
     /// The first layer with each set of states and each row of steps or of program positions.
     firsts: FxHashMap<(Bdd, Vec<Option<usize>>), usize>,
     /// Under the clock view, values that hold at every time: plain, and with [`Scene::Cut`].
@@ -169,6 +171,7 @@ impl Worlds {
             fair: None,
             cells,
             layers: Vec::new(),
+            stepper: Stepper::default(),
             firsts: FxHashMap::default(),
             timeless: Default::default(),
             scratch: Memo::default(),

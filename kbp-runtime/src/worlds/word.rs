@@ -88,12 +88,21 @@ impl Word {
         self.add(bdds, &Self(other.0.iter().map(|bit| !bit).collect()), Bdd::TRUE)
     }
 
-    /// The sum, taken pairwise.
-    pub fn sum(bdds: &mut Bdds, mut terms: Vec<Self>) -> Computed {
+    /// The lesser of a value that is not negative, and the greatest that has `width` bits.
+    fn saturated(mut self, bdds: &mut Bdds, width: usize) -> Computed {
+        let overflows = bdds.any(self.0.split_off(width.min(self.0.len())))?;
+        let bits = self.0.iter().map(|bit| bdds.or(bit, &overflows));
+        Ok(Self::unsigned(bits.collect::<Result<_, _>>()?))
+    }
+
+    /// The sum, taken pairwise. With a `width`, no term is negative and the sum saturates.
+    pub fn sum(bdds: &mut Bdds, mut terms: Vec<Self>, width: Option<usize>) -> Computed {
         let zero = Self::constant(0);
         while terms.len() > 1 {
-            let pairs =
-                terms.chunks(2).map(|pair| pair[0].plus(bdds, pair.get(1).unwrap_or(&zero)));
+            let pairs = terms.chunks(2).map(|pair| {
+                let sum = pair[0].plus(bdds, pair.get(1).unwrap_or(&zero))?;
+                width.into_iter().try_fold(sum, |sum, width| sum.saturated(bdds, width))
+            });
             terms = pairs.collect::<Result<_, _>>()?;
         }
         Ok(terms.pop().unwrap_or(zero))

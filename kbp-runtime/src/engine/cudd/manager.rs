@@ -37,9 +37,10 @@ unsafe extern "C" {
 /// `MTR_FIXED`: the variables of a group keep their order.
 const FIXED_GROUP: c_uint = 4;
 
-pub(super) fn knob(name: &str, default: u64) -> u64 {
-    std::env::var(name).map_or(default, |v| v.parse().unwrap())
-}
+/// CUDD doubles its cache while at least so many percent of look-ups hit.
+const LEAST_HIT_PERCENT: c_uint = 10;
+/// Sifting gives up on a direction once the diagrams have grown by this factor.
+const MOST_GROWTH: f64 = 1.1;
 /// CUDD sizes some buffers by the memory that it is told to expect. This is no limit.
 const EXPECTED_BYTES: usize = 1 << 18;
 const FIRST_CACHE_ENTRIES: c_uint = 1 << 12;
@@ -111,19 +112,14 @@ impl Manager {
         let (vars, buckets) = (vars.try_into().ok()?, buckets.try_into().ok()?);
         // SAFETY: any sizes are allowed, and the manager is used only if there is one.
         let raw = unsafe {
-            let raw = NonNull::new(c::Cudd_Init(
-                vars,
-                0,
-                buckets,
-                FIRST_CACHE_ENTRIES,
-                knob("EXPECTED", EXPECTED_BYTES as u64) as usize,
-            ))?
-            .as_ptr();
+            let raw =
+                NonNull::new(c::Cudd_Init(vars, 0, buckets, FIRST_CACHE_ENTRIES, EXPECTED_BYTES))?
+                    .as_ptr();
             c::Cudd_DisableGarbageCollection(raw);
-            c::Cudd_SetMinHit(raw, knob("MINHIT", 10) as u32);
+            c::Cudd_SetMinHit(raw, LEAST_HIT_PERCENT);
             c::Cudd_SetSiftMaxVar(raw, c_int::MAX);
             c::Cudd_SetSiftMaxSwap(raw, c_int::MAX);
-            c::Cudd_SetMaxGrowth(raw, knob("GROWTH", 110) as f64 / 100.0);
+            c::Cudd_SetMaxGrowth(raw, MOST_GROWTH);
             raw
         };
         let manager = Self { raw, is_broken: Cell::new(false) };
@@ -147,6 +143,12 @@ impl Manager {
     pub fn nodes(&self) -> usize {
         // SAFETY: this reads a field of a live manager.
         unsafe { c::Cudd_ReadKeys(self.raw) as usize }
+    }
+
+    /// How often operations have looked into the cache.
+    pub fn visits(&self) -> u64 {
+        // SAFETY: this reads fields of a live manager.
+        unsafe { c::Cudd_ReadCacheLookUps(self.raw) as u64 }
     }
 
     pub fn vars(&self) -> usize {

@@ -8,12 +8,15 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use self::manager::{Bounds, Call, Function, Index, Manager, Node, knob};
+use self::manager::{Bounds, Call, Function, Index, Manager, Node};
 use self::sifting::Sifter;
 use super::backend::{Backend, Operation};
 use super::diagram::Decision;
 use super::{Diagram, Edge, Var};
 use crate::limits::Watch;
+
+const MOST_FIRST_BUCKETS: usize = 256;
+const NODES_PER_CACHE_ENTRY: usize = 2;
 
 pub(super) struct Cudd {
     truth: Function,
@@ -110,11 +113,9 @@ impl Backend for Cudd {
         if !is_available(room) {
             return None;
         }
-        let manager = Manager::new(
-            order.len(),
-            (room / order.len().max(1) / 2).min(knob("BUCKETS", 256) as usize),
-        )?;
-        manager.limit_cache(room / knob("CACHE", 2) as usize);
+        let manager =
+            Manager::new(order.len(), (room / order.len().max(1) / 2).min(MOST_FIRST_BUCKETS))?;
+        manager.limit_cache(room / NODES_PER_CACHE_ENTRY);
         let mut indices = vec![0; order.len()];
         (0..).zip(order).for_each(|(index, &var)| indices[var as usize] = index);
         Some(Self {
@@ -136,7 +137,7 @@ impl Backend for Cudd {
             more /= 2;
         }
         self.room += more;
-        self.manager().limit_cache(self.room / knob("CACHE", 2) as usize);
+        self.manager().limit_cache(self.room / NODES_PER_CACHE_ENTRY);
         true
     }
 
@@ -183,6 +184,21 @@ impl Backend for Cudd {
         }
     }
 
+    fn attempt(
+        &mut self,
+        [f, g]: [Function; 2],
+        vars: &[Var],
+        visits: usize,
+        watch: &Watch,
+    ) -> Option<Function> {
+        let bounds = Bounds { room: self.room.min(self.nodes() + visits), watch };
+        let cube = self.cube(vars, bounds)?;
+        // CUDD can be stopped only when it makes nodes, so visits are counted afterwards.
+        let before = self.manager().visits();
+        let result = self.manager().call(Call::AndExists(&f, &g, &cube), bounds);
+        result.filter(|_| self.manager().visits() - before <= visits as u64)
+    }
+
     fn export(&self, roots: &[Function]) -> Diagram {
         let (mut diagram, mut known) = (Diagram::default(), FxHashMap::default());
         for root in roots {
@@ -207,6 +223,10 @@ impl Backend for Cudd {
 
     fn nodes(&self) -> usize {
         self.manager().nodes()
+    }
+
+    fn visits(&self) -> u64 {
+        self.manager().visits()
     }
 
     fn collect(&mut self) {

@@ -4,7 +4,7 @@
 //! do. So a small share of the work goes into trying a few pairs, and sifting goes on only while it
 //! shrinks the diagrams. CUDD cannot interrupt it, so it is done in short rounds.
 
-use super::manager::{Bounds, Index, Manager, knob};
+use super::manager::{Bounds, Index, Manager};
 use crate::engine::Var;
 
 /// Moving one pair takes about as long as making as many nodes as there are. A round moves as many
@@ -51,7 +51,7 @@ impl Sifter {
         bounds: Bounds<'_>,
     ) -> Option<()> {
         // While orders are being compared, each has to stay what it is.
-        if bounds.watch.allowance.is_some() || vars.len() > MOST_VARS || knob("SIFT", 1) == 0 {
+        if bounds.watch.allowance.is_some() || vars.len() > MOST_VARS {
             return Some(());
         }
         let mut left = vars.len() / 2;
@@ -59,9 +59,8 @@ impl Sifter {
             let before = manager.nodes();
             // Even among few nodes, a pair has to pass every level.
             let cost = before + 16 * vars.len();
-            let affordable = (work / knob("TRIAL", WORK_PER_TRIAL))
-                .saturating_sub_signed(self.spent)
-                / cost as u64;
+            let affordable =
+                (work / WORK_PER_TRIAL).saturating_sub_signed(self.spent) / cost as u64;
             let count = (ROUND_COST / cost)
                 .clamp(1, MOST_PAIRS_IN_A_ROUND)
                 .min(left)
@@ -77,18 +76,8 @@ impl Sifter {
             let turns = self.turns..self.turns + count;
             let movers: Vec<_> =
                 turns.map(|turn| uppers[turn % uppers.len() * STRIDE % uppers.len()]).collect();
-            let t = std::time::Instant::now();
             manager.sift(&pairs, &movers)?;
-            if std::env::var("SIFTLOG").is_ok() {
-                eprintln!(
-                    "sift work {work} {count}/{} {before} -> {} {:?}",
-                    pairs.len(),
-                    manager.nodes(),
-                    t.elapsed()
-                );
-            }
-            let earned =
-                before.saturating_sub(manager.nodes()) as u64 * knob("GAIN", GAIN_PER_PAIR);
+            let earned = before.saturating_sub(manager.nodes()) as u64 * GAIN_PER_PAIR;
             self.spent += (count * cost) as i64 - earned as i64;
             self.turns += count;
             left -= count;

@@ -1,5 +1,6 @@
 //! The OxiDD backend. Its variables are numbered by level, so ours are translated.
 
+mod memo;
 mod walks;
 
 use oxidd::bcdd::{BCDDFunction, BCDDManagerRef};
@@ -8,6 +9,7 @@ use oxidd_core::util::Ref;
 use oxidd_rules_bdd::complement_edge::EdgeTag;
 use rustc_hash::FxHashMap;
 
+use self::memo::Memo;
 use self::walks::{Bcdd, BcddEdge, Made, Walk};
 use super::backend::{Backend, Operation};
 use super::diagram::Decision;
@@ -20,19 +22,31 @@ pub(super) struct Oxidd {
     order: Vec<Var>,
     levels: Vec<LevelNo>,
     room: usize,
+    memo: Memo,
+    /// Those of our own walks; OxiDD does not count its own.
+    visits: u64,
 }
 
 impl Oxidd {
     fn walk(
-        &self,
+        &mut self,
         watch: &Watch,
         work: impl for<'m, 'id> FnOnce(&mut Walk<'m, 'id>) -> Option<Made>,
     ) -> Option<BCDDFunction> {
         self.manager.with_manager_shared(|manager| {
-            let mut walk = Walk::new(manager, self.room, watch);
-            let made = work(&mut walk)?;
-            Some(walk.function(made))
+            let mut walk = Walk::new(manager, &mut self.memo, self.room, watch);
+            let made = work(&mut walk);
+            self.visits += walk.visits as u64;
+            Some(walk.function(made?))
         })
+    }
+
+    /// For each level down to the lowest of `vars`, whether it is among them.
+    fn marked(&self, vars: &[Var]) -> Vec<bool> {
+        let levels = || vars.iter().map(|&var| self.levels[var as usize] as usize);
+        let mut marks = vec![false; levels().max().map_or(0, |lowest| lowest + 1)];
+        levels().for_each(|level| marks[level] = true);
+        marks
     }
 
     fn export_edge<'id>(
@@ -66,12 +80,20 @@ impl Backend for Oxidd {
 
     fn new(order: &[Var], room: usize) -> Option<Self> {
         // The cache rounds its size up to a power of two.
-        let manager = oxidd::bcdd::new_manager(room, 1 << (room / 2).max(1).ilog2(), 1);
+        let manager = oxidd::bcdd::new_manager(room, 1 << (room / 4).max(1).ilog2(), 1);
         manager.with_manager_exclusive(|manager| manager.add_vars(order.len() as u32));
         let mut levels = vec![0; order.len()];
         (0..).zip(order).for_each(|(level, &var)| levels[var as usize] = level);
         let truth = manager.with_manager_shared(BCDDFunction::t);
-        Some(Self { truth, manager, order: order.to_vec(), levels, room })
+        Some(Self {
+            truth,
+            manager,
+            order: order.to_vec(),
+            levels,
+            room,
+            memo: Memo::new(room),
+            visits: 0,
+        })
     }
 
     fn enlarge(&mut self, _: usize) -> bool {
@@ -126,9 +148,7 @@ impl Backend for Oxidd {
                 })
             }
             Operation::AndExists(f, g, vars) => {
-                let mut quantified =
-                    vec![false; vars.iter().map(|&var| level(var) as usize + 1).max()?];
-                vars.iter().for_each(|&var| quantified[level(var) as usize] = true);
+                let quantified = self.marked(vars);
                 self.walk(watch, |walk| {
                     walk.and_exists(f.as_edge(walk.manager), g.as_edge(walk.manager), &quantified)
                 })
@@ -143,6 +163,20 @@ impl Backend for Oxidd {
                 walk.restrict(f.as_edge(walk.manager), care.as_edge(walk.manager))
             }),
         }
+    }
+
+    fn attempt(
+        &mut self,
+        [f, g]: [BCDDFunction; 2],
+        vars: &[Var],
+        visits: usize,
+        watch: &Watch,
+    ) -> Option<BCDDFunction> {
+        let quantified = self.marked(vars);
+        self.walk(watch, |walk| {
+            walk.most_visits = Some(visits);
+            walk.and_exists(f.as_edge(walk.manager), g.as_edge(walk.manager), &quantified)
+        })
     }
 
     fn export(&self, roots: &[BCDDFunction]) -> Diagram {
@@ -160,7 +194,7 @@ impl Backend for Oxidd {
     fn import(&mut self, diagram: &Diagram) -> Option<Vec<BCDDFunction>> {
         self.manager.with_manager_shared(|manager| {
             let watch = Watch::default();
-            let mut walk = Walk::new(manager, self.room, &watch);
+            let mut walk = Walk::new(manager, &mut self.memo, self.room, &watch);
             let mut nodes: Vec<Made> = Vec::with_capacity(diagram.nodes.len());
             let made = |nodes: &[Made], edge: Edge| {
                 edge.node().map_or(Made::TRUE, |at| nodes[at]).negated_if(edge.is_negated())
@@ -178,6 +212,10 @@ impl Backend for Oxidd {
 
     fn nodes(&self) -> usize {
         self.manager.with_manager_shared(|manager| manager.approx_num_inner_nodes())
+    }
+
+    fn visits(&self) -> u64 {
+        self.visits
     }
 
     fn collect(&mut self) {

@@ -3,15 +3,13 @@
 //! Its quantifier visits both branches even where the first settles the answer, and its
 //! substitution prepares every level on every call. These also notice a limit while they run.
 
-use std::collections::hash_map::Entry;
-
 use oxidd::bcdd::BCDDFunction;
 use oxidd::{BooleanFunction, Function, HasLevel, InnerNode, LevelNo, Manager, Node};
 use oxidd_core::LevelView;
 use oxidd_core::util::{EdgeDropGuard, EdgeVecDropGuard, Own, Ref};
 use oxidd_rules_bdd::complement_edge::EdgeTag;
-use rustc_hash::FxHashMap;
 
+use super::memo::{Key, Memo};
 use crate::limits::Watch;
 
 pub(super) type Bcdd<'id> = <BCDDFunction as Function>::Manager<'id>;
@@ -37,8 +35,12 @@ impl Made {
 pub(super) struct Walk<'m, 'id: 'm> {
     pub manager: &'m Bcdd<'id>,
     held: EdgeVecDropGuard<'m, Bcdd<'id>>,
-    results: FxHashMap<(u32, u32), Made>,
+    results: &'m mut Memo,
+    /// How many results it may hold, so that they cannot outgrow the memory limit.
     room: usize,
+    /// How many pairs of nodes it has visited to quantify, and the bound if it is only an attempt.
+    pub visits: usize,
+    pub most_visits: Option<usize>,
     watch: &'m Watch,
 }
 
@@ -58,19 +60,29 @@ type Split<'e, 'id> = (LevelNo, [Ref<'e, BcddEdge<'id>>; 2]);
 fn split<'e, 'id>(manager: &'e Bcdd<'id>, edge: Ref<'e, BcddEdge<'id>>) -> Split<'e, 'id> {
     match manager.get_node(edge) {
         Node::Terminal(_) => (LevelNo::MAX, [edge; 2]),
-        Node::Inner(node) => (
-            node.level(),
-            [0, 1]
-                .map(|side| node.child(side))
-                .map(|child| child.with_tag(child.tag() ^ edge.tag())),
-        ),
+        Node::Inner(node) => {
+            let child = |side| node.child(side).with_tag(node.child(side).tag() ^ edge.tag());
+            (node.level(), [child(0), child(1)])
+        }
     }
 }
 
+/// Whether there may be several ways to a node. A result is worth noting only where ways meet.
+#[inline]
+fn is_shared<'id>(manager: &Bcdd<'id>, edge: Ref<'_, BcddEdge<'id>>) -> bool {
+    matches!(manager.get_node(edge), Node::Inner(node) if node.ref_count() > 1)
+}
+
 impl<'m, 'id> Walk<'m, 'id> {
-    pub fn new(manager: &'m Bcdd<'id>, room: usize, watch: &'m Watch) -> Self {
+    pub fn new(
+        manager: &'m Bcdd<'id>,
+        results: &'m mut Memo,
+        room: usize,
+        watch: &'m Watch,
+    ) -> Self {
+        results.reset();
         let held = EdgeVecDropGuard::new(manager, vec![BCDDFunction::t_edge(manager)]);
-        Self { manager, held, results: FxHashMap::default(), room, watch }
+        Self { manager, held, results, room, visits: 0, most_visits: None, watch }
     }
 
     pub fn function(&self, made: Made) -> BCDDFunction {
@@ -99,15 +111,10 @@ impl<'m, 'id> Walk<'m, 'id> {
         self.hold(self.manager.clone_edge(edge))
     }
 
-    /// Notes a result. The notes count against the room, so that they cannot outgrow the limit.
     #[inline]
-    fn note(&mut self, key: (u32, u32), made: Made) -> Option<Made> {
-        if let Entry::Vacant(entry) = self.results.entry(key) {
-            entry.insert(made);
-        }
-        let count = self.results.len();
-        let goes_on = !count.is_multiple_of(WATCH_INTERVAL)
-            || count < self.room && self.watch.check().is_ok();
+    fn note(&mut self, key: Key, made: Made) -> Option<Made> {
+        let goes_on = !self.results.note(key, made).is_multiple_of(WATCH_INTERVAL)
+            || self.watch.check().is_ok();
         goes_on.then_some(made)
     }
 
@@ -117,9 +124,10 @@ impl<'m, 'id> Walk<'m, 'id> {
         if self.edge(high) == self.edge(low) {
             return Some(high);
         }
+        (self.held.len() <= self.room).then_some(())?;
         let negated = high.0 & 1 == 1;
-        let children =
-            [high, low].map(|child| self.manager.clone_edge(self.edge(child.negated_if(negated))));
+        let own = |child: Made| self.manager.clone_edge(self.edge(child.negated_if(negated)));
+        let children = [own(high), own(low)];
         let edge = self.manager.level(level).get_or_insert(InnerNode::new(level, children)).ok()?;
         Some(self.hold(edge).negated_if(negated))
     }
@@ -138,11 +146,22 @@ impl<'m, 'id> Walk<'m, 'id> {
             return Some(Made::FALSE);
         }
         let level = f_level.min(g_level);
-        let Some(&is_quantified) = quantified.get(level as usize) else {
-            return Some(self.hold(BCDDFunction::and_edge(self.manager, f, g).ok()?));
+        let is_trivial = f == g || f_level.max(g_level) == LevelNo::MAX;
+        let is_quantified = match quantified.get(level as usize) {
+            // OxiDD caches a plain conjunction, but cannot give up early.
+            None if self.most_visits.is_none() || is_trivial => {
+                return Some(self.hold(BCDDFunction::and_edge(self.manager, f, g).ok()?));
+            }
+            mark => mark == Some(&true),
         };
-        if let Some(&made) = self.results.get(&(key(f), key(g))) {
+        let is_shared = |edge_level, edge| edge_level == level && is_shared(self.manager, edge);
+        let may_recur = is_shared(f_level, f) || is_shared(g_level, g);
+        if may_recur && let Some(made) = self.results.get([key(f), key(g)]) {
             return Some(made);
+        }
+        self.visits += 1;
+        if self.most_visits.is_some_and(|most| self.visits > most) {
+            return None;
         }
         let f_children = if f_level == level { f_children } else { [f; 2] };
         let g_children = if g_level == level { g_children } else { [g; 2] };
@@ -159,7 +178,7 @@ impl<'m, 'id> Walk<'m, 'id> {
                 ),
             }
         };
-        self.note((key(f), key(g)), made)
+        if may_recur { self.note([key(f), key(g)], made) } else { Some(made) }
     }
 
     /// Moves each level to the one that `levels` gives for it.
@@ -167,7 +186,7 @@ impl<'m, 'id> Walk<'m, 'id> {
         let plain = f.with_tag(EdgeTag::None);
         let (level, children) = split(self.manager, plain);
         let Some(&target) = levels.get(level as usize) else { return Some(self.keep(f)) };
-        if let Some(&made) = self.results.get(&(key(plain), 0)) {
+        if let Some(made) = self.results.get([key(plain), 0]) {
             return Some(made.negated_if(is_negated(f)));
         }
         let (high, low) = (self.rename(children[0], levels)?, self.rename(children[1], levels)?);
@@ -186,7 +205,7 @@ impl<'m, 'id> Walk<'m, 'id> {
                     .ok()?,
                 )
             };
-        Some(self.note((key(plain), 0), made)?.negated_if(is_negated(f)))
+        Some(self.note([key(plain), 0], made)?.negated_if(is_negated(f)))
     }
 
     /// Coudert and Madre's restriction of `f` to a care set that is not empty.
@@ -203,7 +222,7 @@ impl<'m, 'id> Walk<'m, 'id> {
         if f.node_id() == care.node_id() {
             return Some(Made::TRUE.negated_if(f != care));
         }
-        if let Some(&made) = self.results.get(&(key(f), key(care))) {
+        if let Some(made) = self.results.get([key(f), key(care)]) {
             return Some(made);
         }
         let cares = if care_level <= level { cares } else { [care; 2] };
@@ -220,6 +239,6 @@ impl<'m, 'id> Walk<'m, 'id> {
                 (self.restrict(children[0], cares[0])?, self.restrict(children[1], cares[1])?);
             self.node(level, high, low)?
         };
-        self.note((key(f), key(care)), made)
+        self.note([key(f), key(care)], made)
     }
 }
