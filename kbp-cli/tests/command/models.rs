@@ -27,7 +27,7 @@ fn reports_are_as_expected() {
         arguments.extend(set.iter().map(String::as_str));
         let outcome = kbp(&arguments);
         let some_fail = row["specs"].as_array().unwrap().iter().any(|spec| spec["holds"] == false);
-        assert_eq!(outcome.status, some_fail.into(), "{row}");
+        assert_eq!(outcome.status, i32::from(some_fail), "{row}");
         let report = outcome.json();
         for key in ["set", "view", "steps", "states"] {
             assert_eq!(report[key], row[key], "{row}");
