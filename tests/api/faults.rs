@@ -50,7 +50,7 @@ const THIS_FILE: (&str, &str) = (file!(), include_str!("faults.rs"));
 #[test]
 fn each_fault_comes_with_its_place_and_a_run() {
     let faults = [
-        ("y = x + 1", "the value 3 is outside its type, 0..=2"),
+        ("x + 1", "the value 3 is outside its type, 0..=2"),
         ("x * 1", "the index 2 is outside an array of length 2"),
         ("2 / (2 - x)", "division by zero"),
         ("y = any", "no value satisfies this `any where`"),

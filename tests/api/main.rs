@@ -6,6 +6,7 @@ mod faults;
 mod generated;
 mod known_answers;
 mod limits;
+mod loops;
 mod serialization;
 mod simulator;
 mod sizes;

@@ -13,7 +13,7 @@ fn a_seed_fixes_the_run() {
             ticks.map(|tick| (tick.state.position, tick.state.sensor)).collect()
         };
         // Recorded once: users rely on a seed giving this run on every platform and engine.
-        assert_eq!(run(7), [(0, 0)]);
+        assert_eq!(run(7), [(0, 1), (0, 1), (0, 1), (1, 1), (2, 3), (2, 1), (2, 2), (2, 1), (2, 3)]);
         assert!((0..20).map(run).collect::<HashSet<_>>().len() > 15);
     }
 }
@@ -97,5 +97,11 @@ fn a_run_prints_as_a_table_of_changes() {
     let system = muddy::model_with(muddy::Params { n: 2 }).synthesize().unwrap();
     let start = muddy::Partial::new().muddy([true, false]);
     let table = system.simulator().start(start).unwrap().finish().unwrap().to_string();
-    assert_eq!(table.lines().collect::<Vec<_>>(), [""]);
+    let expected = [
+        "time  changes                                           actions",
+        "0     muddy = [true, false], said_yes = [false, false]  Child[0]: SayYes",
+        "1     said_yes[0] = true                                Child[0]: SayYes, Child[1]: SayYes",
+        "2     said_yes[1] = true",
+    ];
+    assert_eq!(table.lines().collect::<Vec<_>>(), expected);
 }

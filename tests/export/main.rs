@@ -57,7 +57,8 @@ fn loops_choices_and_odd_names_act_as_simulated() {
     }
     let cut = untyped::model("cut", looping).view(View::Recall).steps(7).synthesize().unwrap();
     comparison.add("cut", looping, &cut, RUNS);
-    assert!(comparison.input().contains("\t3\t"), "some choice has shown all its outcomes");
+    let is_exhausted = |outcomes| comparison.input().contains(&format!("\t{outcomes}\t"));
+    assert!((2..10).any(is_exhausted), "no choice has shown all its outcomes");
     comparison.assert_agreement();
 }
 

@@ -54,6 +54,7 @@ kbp::kbp! {
             step { if Node[(i + 1) % 3].own == 1 {} }
             step { if Alice.knows(p) {} }
             step { if Node[0].knows(p) {} }
+            step { if Node[(i + 1) % 3].knows(p) {} }
             step { if common(Node, p) {} }
             step { if knows(eventually(p)) {} }
             step { if next(p) {} }

@@ -6,9 +6,9 @@ kbp::kbp! {}
 
 kbp::kbp! {
     sytem misspelled {}
+    pub(all) system visible {}
     #[derive(Debug)]
     system attributed {}
-    pub(all) system visible {}
     system fn {}
 
     system top {

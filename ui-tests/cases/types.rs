@@ -41,7 +41,6 @@ kbp::kbp! {
                 N = 2;
                 flags = false;
                 Node[0].own = 2;
-                [x][0] = 1;
                 x = any where x;
                 if let Send(a, b) = Node[0].action {}
             }

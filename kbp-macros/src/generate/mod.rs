@@ -63,14 +63,16 @@ pub fn module(system: &Analysed, source: &Source, spans: &SpanMap) -> TokenStrea
 }
 
 /// In a module that holds a `compile_error!`, the compiler keeps quiet about a failed import, and
-/// about every use of what it would have imported.
+/// about every use of a type that rests on it.
 fn stub(declared: &[Name], spans: &SpanMap) -> TokenStream {
-    let fixed = names::TYPES.iter().chain(&["model", "model_with"]).copied();
-    let all: BTreeSet<_> = fixed.chain(declared.iter().map(|name| name.text.as_str())).collect();
-    let all = all.into_iter().map(|name| ident(&Name::made(name), spans));
+    let declared = declared.iter().map(|name| name.text.as_str());
+    let types: BTreeSet<_> = names::TYPES.iter().copied().chain(declared).collect();
+    let types = types.into_iter().map(|name| ident(&Name::made(name), spans));
     quote! {
-        #[allow(unused_imports)]
-        pub use self::__mistaken::{#(#all),*};
+        use self::__mistaken::__Mistaken;
+        #(pub type #types = __Mistaken;)*
+        pub fn model() -> __Mistaken { loop {} }
+        pub fn model_with(_: __Mistaken) -> __Mistaken { loop {} }
     }
 }
 

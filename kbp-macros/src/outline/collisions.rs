@@ -15,6 +15,7 @@ const INHERITED: &[&str] = &[
     "check_spec",
     "cycle",
     "explain",
+    "export",
     "graph",
     "holds",
     "name",

@@ -130,12 +130,15 @@ impl<'s> Unroller<'s> {
         let (mark, fact) = self.inside_knowledge(|this| this.whole(fact));
         let agent = agent?;
         self.spread_faults(mark, |graph, safe| graph.knows(&[agent], safe));
-        if let (Some(own), Some(knower)) = (self.own_agent().filter(|&own| own != agent), knower) {
-            let (title, knower) = (self.own_title(own), expression_text(knower));
+        if let (Some(me), Some(knower)) = (self.own_agent().filter(|&own| own != agent), knower) {
+            let (title, knower) = (self.own_title(me), expression_text(knower));
             let mut message = format!("`{title}` cannot test what `{knower}` knows");
-            let [own, other] = [own, agent].map(|agent| &self.layout.agents[agent].name);
-            if *own != title {
+            let [own, other] = [me, agent].map(|agent| &self.layout.agents[agent].name);
+            let is_of_family = self.layout.agents[agent].protocol == self.layout.agents[me].protocol;
+            if *other != knower {
                 message += &format!(": for `{own}` that is `{other}`");
+            } else if is_of_family {
+                message += &format!(": to `{own}` that is another agent");
             }
             let help =
                 format!("an agent acts only on its own knowledge: `knows({knower}.{keyword}(…))`");

@@ -1,6 +1,6 @@
 //! Synthesis: a race between variable orders, of which the cheapest goes on to the end.
 //!
-//! Effort is counted in steps of the engine, not in time, so the same order wins on every machine.
+//! Effort is counted in steps of the engine, not in time, so a busy machine does not upset it.
 
 use std::sync::Arc;
 

@@ -95,7 +95,8 @@ impl Parser<'_> {
     fn fold(&mut self, fold: Fold) -> Parse<ExprKind> {
         let binder = self.binder()?;
         let keyword = fold.keyword();
-        self.expect_in(",", &format!("{keyword}({} in …, expression)", binder.name.text))?;
+        let filter = if self.is("where") { " if condition" } else { "" };
+        self.expect_in(",", &format!("{keyword}({} in …{filter}, expression)", binder.name.text))?;
         if self.second().is("in") {
             let outer = if fold == Fold::Count { "sum" } else { keyword };
             let help = format!("nest them: `{outer}(i in 0..N, {keyword}(j in 0..N, …))`");

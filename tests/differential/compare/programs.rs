@@ -6,7 +6,7 @@ use kbp::{View, untyped};
 use kbp_model::print::{protocol_text, system_text};
 use kbp_model::tree::{Phase, PhaseKind, Statement, System};
 
-use super::cases::{ENGINES, SOUND, Tally, about, for_cases};
+use super::cases::{ENGINES, SOUND, Setting, Tally, about, for_cases};
 use crate::generate::{KnowledgeTest, Mode};
 use crate::reference::{JointAction, Options, PointId, Runs, State, Verdict, build};
 use crate::{models, parsing};
@@ -102,7 +102,18 @@ fn printed_programs_behave_as_the_random_systems_do() {
             is_equivalent(case.tree, &case.setting.options(), &pair.system, case.tally);
         }
     });
-    tally.expect(&[("bounded", 25), ("endless", 15), ("history", 5)]);
+    tally.expect(&[("bounded", 25), ("endless", 15)]);
+}
+
+#[test]
+fn printed_programs_store_the_history_that_recall_needs() {
+    const RECALL: &[Setting] = &[Setting::new(Mode::Bounded, View::Recall)];
+    let tally = for_cases(RECALL, 80, 12, |case| {
+        if let Some(pair) = case.pair() {
+            is_equivalent(case.tree, &case.setting.options(), &pair.system, case.tally);
+        }
+    });
+    tally.expect(&[("history", 5)]);
 }
 
 #[test]
@@ -115,7 +126,7 @@ fn printed_programs_behave_as_the_models_do() {
     for (name, text, view) in bounded.chain(endless) {
         let smaller = match name {
             "sum_product" => Some(("MAX", 12)),
-            "election" if view == View::Recall => Some(("STEPS", 4)),
+            "election" | "robot" if view == View::Recall => Some(("STEPS", 4)),
             _ => None,
         };
         let params = Vec::from_iter(smaller.map(|(param, value)| (param.to_owned(), value)));
@@ -173,7 +184,11 @@ fn in_the_printed_programs_own_runs_each_condition_is_equivalent_to_its_test() {
         let probed = system_text(&with_probe(case.tree, &test));
         let system = case.setting.model(&probed, case.engine).synthesize().unwrap();
         let text = system.program().unwrap().to_string();
-        let printed = parsing::system(&text);
+        let mut printed = parsing::system(&text);
+        // The test may name defs that the printed program no longer needs.
+        let is_kept = |name: &str| printed.defs.iter().any(|def| def.name.text == name);
+        let dropped = Vec::from_iter(case.tree.defs.iter().filter(|def| !is_kept(&def.name.text)));
+        printed.defs.extend(dropped.into_iter().cloned());
         let Some(mut runs) = runs_of_printed(&printed, &options) else { return };
         let KnowledgeTest { agent, text: knows, .. } = &test;
         let acts = runs.end().map_or("true".into(), |end| format!("time < {end}"));

@@ -219,6 +219,7 @@ impl Backend for Oxidd {
     }
 
     fn collect(&mut self) {
-        self.manager.with_manager_shared(|manager| manager.gc());
+        // The lock waits for a collection in the background, beside which ours would do nothing.
+        self.manager.with_manager_exclusive(|manager| manager.gc());
     }
 }
