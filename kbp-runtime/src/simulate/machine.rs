@@ -1,6 +1,7 @@
 //! Executes plans.
 
 use std::convert::Infallible;
+use std::hint::select_unpredictable;
 use std::sync::Arc;
 
 use kbp_model::graph::NodeId;
@@ -8,7 +9,7 @@ use kbp_model::instance::Instance;
 use kbp_model::tree::View;
 
 use super::Dice;
-use super::plan::{Plan, Register, Selection, Source};
+use super::plan::{Plan, Register, Select, Selection, Source};
 use crate::worlds::{Point, Tick};
 
 /// After so many random tries at an `any where`, its values are counted.
@@ -96,8 +97,9 @@ impl Machine {
         self.registers.clone_from(&plan.constants);
         for (register, source) in &plan.code {
             match source {
+                Source::Select(select) => self.registers[*register as usize] = self.selected(select),
                 Source::Choose(selection) => choose(self, selection)?,
-                _ => self.load(plan, *register, source),
+                _ => self.load(*register, source),
             }
         }
         self.actions.fill(0);
@@ -123,10 +125,18 @@ impl Machine {
     }
 
     #[inline(always)]
-    fn load(&mut self, plan: &Plan, register: Register, source: &Source) {
+    fn selected(&self, select: &Select) -> i64 {
+        let value = |register: Register| self.registers[register as usize];
+        let (left, right) = (value(select.compared[0]), value(select.compared[1]));
+        let holds = select_unpredictable(select.is_equality, left == right, left < right);
+        select_unpredictable(holds, value(select.then), value(select.otherwise))
+    }
+
+    #[inline(always)]
+    fn load(&mut self, register: Register, source: &Source) {
         self.registers[register as usize] = match source {
+            Source::Select(select) => self.selected(select),
             Source::Compute(op, arguments) => {
-                let arguments = &plan.arguments[arguments.start as usize..arguments.end as usize];
                 op.compute(arguments.len(), |at| self.registers[arguments[at] as usize])
                     .unwrap_or(0)
             }
@@ -141,7 +151,7 @@ impl Machine {
 
     fn is_allowed(&mut self, plan: &Plan, selection: &Selection) -> bool {
         for &at in &selection.retried {
-            self.load(plan, plan.code[at].0, &plan.code[at].1);
+            self.load(plan.code[at].0, &plan.code[at].1);
         }
         self.registers[selection.allowed as usize] != 0
     }

@@ -6,14 +6,45 @@ use std::sync::{Arc, Mutex, PoisonError};
 use kbp_model::graph::{NodeId, Op};
 use kbp_model::instance::{Instance, Step, Update};
 use kbp_model::layout::{AgentId, Interval, SlotId};
+use kbp_model::tree::Extreme;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// A position in [`Plan::nodes`].
 pub(super) type Register = u32;
 
+/// Every plan has these constants in its first registers.
+const ZERO: Register = 0;
+const ONE: Register = 1;
+
+/// One of two registers, by whether two others are equal or in order. Most operations take this
+/// form, so that running a plan seldom branches.
+pub(super) struct Select {
+    pub compared: [Register; 2],
+    pub is_equality: bool,
+    pub then: Register,
+    pub otherwise: Register,
+}
+
+impl Select {
+    fn of(op: &Op, arguments: &[Register]) -> Option<Self> {
+        let (compared, then, otherwise) = match (op, arguments) {
+            (Op::Not, &[a]) => ([ZERO, a], ZERO, ONE),
+            (Op::And, &[a, b]) => ([ZERO, a], b, ZERO),
+            (Op::Or, &[a, b]) => ([ZERO, a], ONE, b),
+            (Op::Ite, &[test, a, b]) => ([ZERO, test], a, b),
+            (Op::Eq | Op::Less, &[a, b]) => ([a, b], ONE, ZERO),
+            (Op::Extreme(Extreme::Min), &[a, b]) => ([a, b], a, b),
+            (Op::Extreme(Extreme::Max), &[a, b]) => ([a, b], b, a),
+            _ => return None,
+        };
+        Some(Self { compared, is_equality: *op == Op::Eq, then, otherwise })
+    }
+}
+
 pub(super) enum Source {
-    /// A plain operation on the registers at these positions of [`Plan::arguments`].
-    Compute(Op, Range<u32>),
+    Select(Select),
+    /// Any other plain operation, on these registers.
+    Compute(Box<Op>, Box<[Register]>),
     Slot(SlotId),
     Time,
     Copy(Register),
@@ -52,7 +83,6 @@ pub(crate) struct Plan {
     /// The registers before the code runs, with the constants in place.
     pub(super) constants: Vec<i64>,
     pub(super) code: Vec<(Register, Source)>,
-    pub(super) arguments: Vec<Register>,
     /// In the order of the slots.
     pub(super) assignments: Vec<(SlotId, Register)>,
     /// For each agent that takes a step: its tag, and the payload of each action.
@@ -172,7 +202,8 @@ impl Plans {
         let mut registers = FxHashMap::default();
         let outside_knowledge = |node: &kbp_model::graph::Node| !node.op.is_knowledge();
         let own = graph.cone(taken().flat_map(|(_, step)| outputs(step)), outside_knowledge);
-        for id in own.into_iter().chain(graph.cone(results, outside_knowledge)) {
+        let rest = graph.cone(results, outside_knowledge);
+        for id in [NodeId::FALSE, NodeId::TRUE].into_iter().chain(own).chain(rest) {
             if !registers.contains_key(&id) {
                 self.add(&mut plan, steps, id, &mut registers);
             }
@@ -224,9 +255,9 @@ impl Plans {
                 Source::Test(plan.tests.len() - 1)
             }
             _ => {
-                let first = plan.arguments.len() as u32;
-                plan.arguments.extend(node.args.iter().map(|arg| registers[arg]));
-                Source::Compute(node.op.clone(), first..plan.arguments.len() as u32)
+                let arguments: Box<[_]> = node.args.iter().map(|arg| registers[arg]).collect();
+                let select = Select::of(&node.op, &arguments).map(Source::Select);
+                select.unwrap_or_else(|| Source::Compute(Box::new(node.op.clone()), arguments))
             }
         };
         plan.code.push((register, source));

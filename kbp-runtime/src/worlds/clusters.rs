@@ -12,6 +12,9 @@ use rustc_hash::FxHashSet;
 use crate::engine::{Bdd, Bdds, VISITS_PER_NODE, Var};
 use crate::limits::Limit;
 
+/// To be rid of a choice, parts are always merged up to so many nodes.
+const ELIMINATION_NODES: usize = 5000;
+
 /// How far parts are merged.
 #[derive(Clone, Copy)]
 pub(super) struct Grain {
@@ -39,7 +42,6 @@ struct Pool<'b> {
     is_given: Vec<bool>,
     depths: Vec<usize>,
     height: usize,
-    most_nodes: usize,
 }
 
 /// The conjunction of `parts` in fewer parts, without the choices that only one depends on.
@@ -49,18 +51,19 @@ pub(super) fn clusters(
     choices: &[Var],
     grain: Grain,
 ) -> Result<Vec<Part>, Limit> {
-    let mut pool = Pool::new(bdds, choices, grain.most_nodes);
+    let mut pool = Pool::new(bdds, choices);
     for (place, function) in parts.iter().cloned().enumerate().filter(|part| !part.1.is_true()) {
         let part = pool.measured(function)?;
         pool.insert(place, part);
     }
+    let elimination = Grain { most_nodes: grain.most_nodes.max(ELIMINATION_NODES), slack: f64::INFINITY };
     let mut refused = FxHashSet::default();
     for var in choices {
         let mut places = pool.users[var].clone();
         places.sort_unstable();
         if !places.is_empty()
             && !refused.contains(&places)
-            && !pool.merge(&places, f64::INFINITY)?
+            && !pool.merge(&places, elimination)?
         {
             refused.insert(places);
         }
@@ -71,7 +74,7 @@ pub(super) fn clusters(
         let places: Vec<_> = pool.parts.keys().copied().collect();
         for pair in places.windows(2) {
             let is_open = pool.parts.contains_key(&pair[0]) && !borders.contains(&pair[1]);
-            if is_open && !pool.merge(pair, grain.slack)? {
+            if is_open && !pool.merge(pair, grain)? {
                 borders.insert(pair[1]);
             }
         }
@@ -82,7 +85,7 @@ pub(super) fn clusters(
 }
 
 impl<'b> Pool<'b> {
-    fn new(bdds: &'b mut Bdds, choices: &[Var], most_nodes: usize) -> Self {
+    fn new(bdds: &'b mut Bdds, choices: &[Var]) -> Self {
         let users: BTreeMap<_, _> = choices.iter().map(|&var| (var, Vec::new())).collect();
         let order = bdds.order();
         let (mut depths, mut height) = (vec![0; order.len()], 0);
@@ -92,7 +95,7 @@ impl<'b> Pool<'b> {
             depths[var as usize] = height;
             height += usize::from(is_given[var as usize]);
         }
-        Self { bdds, parts: BTreeMap::new(), users, is_given, depths, height, most_nodes }
+        Self { bdds, parts: BTreeMap::new(), users, is_given, depths, height }
     }
 
     fn measured(&self, function: Bdd) -> Result<Part, Limit> {
@@ -116,9 +119,9 @@ impl<'b> Pool<'b> {
     }
 
     /// Merges parts into the place of the first, without the choices that only they depend on,
-    /// unless the result is too large or its guesses exceed theirs by more than `slack`.
-    fn merge(&mut self, places: &[usize], slack: f64) -> Result<bool, Limit> {
-        let (mut merged, mut most_guesses) = (Part::default(), slack);
+    /// unless the result is too large or has too many more guesses than they.
+    fn merge(&mut self, places: &[usize], grain: Grain) -> Result<bool, Limit> {
+        let (mut merged, mut most_guesses) = (Part::default(), grain.slack);
         for (count, place) in places.iter().enumerate() {
             let part = &self.parts[place];
             let is_local = |var: &Var| {
@@ -127,7 +130,7 @@ impl<'b> Pool<'b> {
                     .is_some_and(|users| users.iter().all(|user| places[..=count].contains(user)))
             };
             let local: Vec<Var> = part.support.iter().copied().filter(is_local).collect();
-            if count > 0 && merged.nodes + part.nodes > self.most_nodes {
+            if count > 0 && merged.nodes + part.nodes > grain.most_nodes {
                 return Ok(false);
             }
             most_guesses += part.guesses;
@@ -137,14 +140,14 @@ impl<'b> Pool<'b> {
                     &merged.function,
                     &part.function,
                     &local,
-                    VISITS_PER_NODE * self.most_nodes,
+                    VISITS_PER_NODE * grain.most_nodes,
                 )?,
             };
             let Some(function) = function else { return Ok(false) };
             merged =
                 if function == part.function { part.clone() } else { self.measured(function)? };
         }
-        if places.len() > 1 && (merged.nodes > self.most_nodes || merged.guesses > most_guesses) {
+        if places.len() > 1 && (merged.nodes > grain.most_nodes || merged.guesses > most_guesses) {
             return Ok(false);
         }
         places.iter().for_each(|&place| self.remove(place));

@@ -21,10 +21,15 @@ pub(super) struct Recipe {
 
 pub(super) struct Relation {
     clusters: Vec<Part>,
+    most_nodes: usize,
     changed: Vec<Var>,
     choices: Vec<Var>,
 }
 
+/// Parts of fewer nodes are always worth merging.
+const SMALL_PART: usize = 300;
+/// A relation is made again once its parts could be so many times larger.
+const OUTGROWN: usize = 4;
 /// Products of fewer nodes are cheap however they are cut.
 const SMALL_PRODUCT: usize = 10_000;
 /// Larger products pay for larger parts, of one node for so many of theirs.
@@ -51,17 +56,15 @@ impl Stepper {
         recipe: Recipe,
         set: &Bdd,
     ) -> Result<(Arc<Relation>, Bdd), Limit> {
-        let kept = self.latest.as_ref().filter(|latest| latest.0 == recipe);
-        let is_repeated = kept.is_some();
-        let mut relation = match kept {
-            Some((_, relation)) => Arc::clone(relation),
-            None => {
-                let most_nodes = SMALL_PRODUCT.max(self.peak / PEAK_PER_PART);
-                Arc::new(Relation::new(
-                    bdds,
-                    &recipe,
-                    Grain { most_nodes, slack: VISITS_PER_NODE as f64 },
-                )?)
+        // Merging pays only as far as the products are large.
+        let most_nodes = self.peak.clamp(SMALL_PART, SMALL_PRODUCT).max(self.peak / PEAK_PER_PART);
+        let alike = self.latest.as_ref().filter(|latest| latest.0 == recipe);
+        let is_repeated = alike.is_some();
+        let mut relation = match alike {
+            Some((_, kept)) if most_nodes < OUTGROWN * kept.most_nodes => Arc::clone(kept),
+            _ => {
+                let grain = Grain { most_nodes, slack: VISITS_PER_NODE as f64 };
+                Arc::new(Relation::new(bdds, &recipe, grain)?)
             }
         };
         let (next, costs) = relation.costed_image(bdds, set)?;
@@ -90,7 +93,7 @@ impl Relation {
     fn new(bdds: &mut Bdds, recipe: &Recipe, grain: Grain) -> Result<Self, Limit> {
         let Recipe { parts, changed, choices } = recipe;
         let clusters = clusters(bdds, parts, choices, grain)?;
-        Ok(Self { clusters, changed: changed.clone(), choices: choices.clone() })
+        Ok(Self { clusters, most_nodes: grain.most_nodes, changed: changed.clone(), choices: choices.clone() })
     }
 
     /// Each cluster, with the choices and those of `dying` that no later one depends on.
