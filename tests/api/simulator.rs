@@ -13,7 +13,10 @@ fn a_seed_fixes_the_run() {
             ticks.map(|tick| (tick.state.position, tick.state.sensor)).collect()
         };
         // Recorded once: users rely on a seed giving this run on every platform and engine.
-        assert_eq!(run(7), [(0, 1), (0, 1), (0, 1), (1, 1), (2, 3), (2, 1), (2, 2), (2, 1), (2, 3)]);
+        assert_eq!(
+            run(7),
+            [(0, 1), (0, 1), (0, 1), (1, 1), (2, 3), (2, 1), (2, 2), (2, 1), (2, 3)]
+        );
         assert!((0..20).map(run).collect::<HashSet<_>>().len() > 15);
     }
 }

@@ -134,7 +134,8 @@ impl<'s> Unroller<'s> {
             let (title, knower) = (self.own_title(me), expression_text(knower));
             let mut message = format!("`{title}` cannot test what `{knower}` knows");
             let [own, other] = [me, agent].map(|agent| &self.layout.agents[agent].name);
-            let is_of_family = self.layout.agents[agent].protocol == self.layout.agents[me].protocol;
+            let is_of_family =
+                self.layout.agents[agent].protocol == self.layout.agents[me].protocol;
             if *other != knower {
                 message += &format!(": for `{own}` that is `{other}`");
             } else if is_of_family {

@@ -97,7 +97,9 @@ impl Machine {
         self.registers.clone_from(&plan.constants);
         for (register, source) in &plan.code {
             match source {
-                Source::Select(select) => self.registers[*register as usize] = self.selected(select),
+                Source::Select(select) => {
+                    self.registers[*register as usize] = self.selected(select)
+                }
                 Source::Choose(selection) => choose(self, selection)?,
                 _ => self.load(*register, source),
             }
@@ -136,10 +138,9 @@ impl Machine {
     fn load(&mut self, register: Register, source: &Source) {
         self.registers[register as usize] = match source {
             Source::Select(select) => self.selected(select),
-            Source::Compute(op, arguments) => {
-                op.compute(arguments.len(), |at| self.registers[arguments[at] as usize])
-                    .unwrap_or(0)
-            }
+            Source::Compute(op, arguments) => op
+                .compute(arguments.len(), |at| self.registers[arguments[at] as usize])
+                .unwrap_or(0),
             Source::Slot(slot) => self.state[*slot],
             Source::Time => self.time as i64,
             Source::Copy(from) => self.registers[*from as usize],

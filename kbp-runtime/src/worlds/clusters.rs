@@ -56,15 +56,13 @@ pub(super) fn clusters(
         let part = pool.measured(function)?;
         pool.insert(place, part);
     }
-    let elimination = Grain { most_nodes: grain.most_nodes.max(ELIMINATION_NODES), slack: f64::INFINITY };
+    let elimination =
+        Grain { most_nodes: grain.most_nodes.max(ELIMINATION_NODES), slack: f64::INFINITY };
     let mut refused = FxHashSet::default();
     for var in choices {
         let mut places = pool.users[var].clone();
         places.sort_unstable();
-        if !places.is_empty()
-            && !refused.contains(&places)
-            && !pool.merge(&places, elimination)?
-        {
+        if !places.is_empty() && !refused.contains(&places) && !pool.merge(&places, elimination)? {
             refused.insert(places);
         }
     }

@@ -93,7 +93,12 @@ impl Relation {
     fn new(bdds: &mut Bdds, recipe: &Recipe, grain: Grain) -> Result<Self, Limit> {
         let Recipe { parts, changed, choices } = recipe;
         let clusters = clusters(bdds, parts, choices, grain)?;
-        Ok(Self { clusters, most_nodes: grain.most_nodes, changed: changed.clone(), choices: choices.clone() })
+        Ok(Self {
+            clusters,
+            most_nodes: grain.most_nodes,
+            changed: changed.clone(),
+            choices: choices.clone(),
+        })
     }
 
     /// Each cluster, with the choices and those of `dying` that no later one depends on.

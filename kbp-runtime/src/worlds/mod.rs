@@ -12,6 +12,7 @@ mod image;
 mod knowledge;
 mod likeness;
 mod observed;
+mod pace;
 mod points;
 mod race;
 mod solve;

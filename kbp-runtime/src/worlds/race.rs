@@ -1,11 +1,14 @@
-//! Synthesis: a race between variable orders, of which the cheapest goes on to the end.
+//! Synthesis: a race between variable orders.
 //!
-//! Effort is counted in steps of the engine, not in time, so a busy machine does not upset it.
+//! One order leads. Each time that its work has tripled, its rivals get a small share of as much,
+//! and one that promises to finish sooner takes over. Effort is counted in steps of the engine, not
+//! in time, so a busy machine does not upset it.
 
 use std::sync::Arc;
 
 use kbp_model::instance::Instance;
 
+use super::pace::Pace;
 use super::{Answer, Stop, Worlds};
 use crate::engine::Engine;
 use crate::limits::{Limit, Limits, Progress, Stage, Watch};
@@ -14,101 +17,74 @@ use crate::simulate::Plans;
 
 /// What the first order may spend before any other is tried.
 const FIRST_ALLOWANCE: u64 = 45_000;
-/// The leader's allowance grows by this factor each round. Its rivals are one round behind.
 const GROWTH: u64 = 3;
-/// An order drops out once it looks this much dearer than the best.
-const TOLERANCE: f64 = 2.0;
-/// A rival must look this much cheaper to take the lead, since it has to catch up.
-const MARGIN: f64 = 1.15;
-/// The share of the expected work that the rivals of one round may cost.
-const RIVALS_SHARE: f64 = 0.1;
-/// Work is foreseen for so many times the ticks that are done.
-const FORESIGHT: usize = 3;
-/// Rivals share the memory limit, so each must stay well below it.
-const BYTES_PER_ALLOWED_NODE: u64 = 320;
+/// A leader is stuck once a tick has cost so many times the work before it.
+const PATIENCE: u64 = 8;
+/// All rivals together get one part in so many of the leader's allowance.
+const RIVALS_PART: u64 = 10;
+const PART_IF_STUCK: u64 = 2;
+/// Rivals share the memory limit with the leader, so they give up well before it.
+const BYTES_PER_ALLOWED_NODE: u64 = 1000;
 
 struct Runner {
     order: Order,
     worlds: Option<Worlds>,
-    /// The work that it had done when each layer was finished.
-    marks: Vec<u64>,
+    pace: Pace,
 }
 
-impl Runner {
-    fn spent(&self) -> f64 {
-        self.worlds.as_ref().map_or(0, |worlds| worlds.bdds.work()) as f64
-    }
-
-    /// The power of the number of layers that its work grows with, when it has `depth` of them.
-    fn power(&self, depth: usize) -> f64 {
-        // The first ticks are unlike the rest.
-        if depth < 5 {
-            return 1.0;
-        }
-        let ratio = self.marks[depth - 1] as f64 / self.marks[depth - 3].max(1) as f64;
-        ratio.max(1.0).log(depth as f64 / (depth - 2) as f64)
-    }
-
-    /// Its work some way beyond `depth`, and at most up to the last of all `layers`.
-    fn foreseen(&self, depth: usize, layers: usize) -> f64 {
-        let Some(last) = depth.checked_sub(1) else { return 1.0 };
-        let stretch = layers.min(FORESIGHT * depth) as f64 / depth as f64;
-        self.marks[last].max(1) as f64 * stretch.powf(self.power(depth))
-    }
-
-    fn grows_slower_than(&self, other: &Self) -> bool {
-        let depth = self.marks.len().min(other.marks.len());
-        self.power(depth) < other.power(depth)
-    }
-
-    /// How much dearer than `other` it looks.
-    fn handicap(&self, other: &Self, layers: usize) -> f64 {
-        let depth = self.marks.len().min(other.marks.len());
-        let so_far = self.foreseen(depth, layers) / other.foreseen(depth, layers);
-        // A layer that is not finished has already cost what it has.
-        match (self.marks.get(depth), other.marks.get(depth)) {
-            (None, Some(&mark)) if self.spent() > mark as f64 => {
-                so_far.max(self.spent() / mark as f64)
-            }
-            (Some(&mark), None) if other.spent() > mark as f64 => {
-                so_far.min(mark as f64 / other.spent())
-            }
-            _ => so_far,
-        }
-    }
+struct Race<'a> {
+    instance: &'a Arc<Instance>,
+    plans: Arc<Plans>,
+    engine: Engine,
+    limits: &'a Limits,
+    watch: &'a Watch,
+    ticks: &'a mut usize,
 }
 
-/// Puts the best first, and keeps those rivals that are worth `allowance` more nodes each.
-fn thin_out(runners: &mut Vec<Runner>, layers: usize, allowance: u64, memory: usize) {
-    let mut handicaps: Vec<_> =
-        runners.iter().map(|one| one.handicap(&runners[0], layers)).collect();
-    handicaps[0] /= MARGIN;
-    let mut ranked: Vec<_> = handicaps.into_iter().zip(runners.drain(..)).collect();
-    ranked.sort_by(|a, b| a.0.total_cmp(&b.0));
-    let least = ranked[0].0;
-    for (handicap, runner) in ranked {
-        let is_outpaced = runners.first().is_some_and(|best| best.grows_slower_than(&runner));
-        if handicap <= least * if is_outpaced { MARGIN } else { TOLERANCE } {
-            runners.push(runner);
-        }
-    }
-
-    let depth = runners[0].marks.len();
-    // Before that, too little is known to give up on an order.
-    if depth >= (layers / 2).clamp(1, 3) {
-        let expected = runners[0].foreseen(depth, layers);
-        let mut staying = 1 + (RIVALS_SHARE * expected / allowance as f64) as usize;
-        let may_overtake = |one: &Runner| {
-            one.order.ticks != runners[0].order.ticks && one.grows_slower_than(&runners[0])
+impl Race<'_> {
+    /// Goes on to the end, or until the runner has spent its allowance. Breaking off a tick wastes
+    /// work, so one may go on to `patience` times the work before it.
+    fn run(
+        &mut self,
+        runner: &mut Runner,
+        allowance: Option<u64>,
+        patience: u64,
+    ) -> Answer<Option<Worlds>> {
+        let Runner { order, worlds: slot, pace } = runner;
+        let (memory, watch) = (self.limits.memory(), self.watch.clone());
+        let worlds = match slot {
+            Some(worlds) => worlds,
+            None => slot.insert(Worlds::new(
+                self.instance,
+                &self.plans,
+                order,
+                self.engine,
+                memory,
+                watch,
+            )?),
         };
-        if let Some(at) = runners.iter().position(may_overtake) {
-            runners[1..=at].rotate_right(1);
-            staying = staying.max(2);
+        while !worlds.is_complete() {
+            if allowance.is_some_and(|allowance| pace.spent > allowance) {
+                return Ok(None);
+            }
+            let grace = pace.marks.last().map_or(0, |mark| mark.saturating_mul(patience));
+            worlds.bdds.watch.allowance = allowance.map(|allowance| allowance.max(grace));
+            let outcome = worlds.advance();
+            pace.spent = worlds.bdds.work();
+            match outcome {
+                Err(Stop::Limit(Limit::Memory)) if allowance.is_some() => return Ok(None),
+                outcome => outcome?,
+            }
+            pace.marks.push(pace.spent);
+            if pace.marks.len() > *self.ticks + 1 {
+                *self.ticks = pace.marks.len() - 1;
+                let (stage, end) = (Stage::Synthesis, self.instance.end);
+                self.limits.report(Progress { stage, ticks: *self.ticks, end });
+            }
         }
-        runners.truncate(staying);
+        worlds.bdds.watch.allowance = None;
+        Ok(slot.take())
     }
-    let fitting = memory as u64 / (allowance * BYTES_PER_ALLOWED_NODE);
-    runners.truncate(1 + fitting.saturating_sub(2 * GROWTH) as usize);
 }
 
 /// Builds all layers up to the end or the cycle. `ticks` always tells how far that has got.
@@ -119,51 +95,44 @@ pub(crate) fn synthesize(
     watch: &Watch,
     ticks: &mut usize,
 ) -> Answer<Worlds> {
-    let memory = limits.memory();
     let plans = Arc::new(Plans::new(instance));
-    let runner = |order| Runner { order, worlds: None, marks: Vec::new() };
-    let mut runners: Vec<_> = order::candidates(instance).into_iter().map(runner).collect();
+    let mut race = Race { instance, plans, engine, limits, watch, ticks };
+    let layers = instance.end.map_or(usize::MAX, |end| end + 1);
+    let runner = |order| Runner { order, worlds: None, pace: Pace::default() };
+    let mut rivals: Vec<_> = order::candidates(instance).into_iter().map(runner).collect();
+    let mut leader = rivals.remove(0);
     let mut allowance = FIRST_ALLOWANCE;
     loop {
-        let is_decided = runners.len() == 1;
-        let leading_ticks = runners[0].order.ticks;
-        let challenger = runners.iter().position(|runner| runner.order.ticks != leading_ticks);
-        for (at, Runner { order, worlds: slot, marks }) in runners.iter_mut().enumerate() {
-            let worlds = match slot {
-                Some(worlds) => worlds,
-                None => slot.insert(Worlds::new(
-                    instance,
-                    &plans,
-                    order,
-                    engine,
-                    memory,
-                    watch.clone(),
-                )?),
-            };
-            // Which layout of the ticks is better shows only after many of them.
-            let own =
-                if at == 0 || Some(at) == challenger { allowance } else { allowance / GROWTH };
-            worlds.bdds.watch.allowance = (!is_decided).then_some(own);
-            let outcome = (|| {
-                while !worlds.is_complete() {
-                    worlds.advance()?;
-                    marks.push(worlds.bdds.work());
-                    if marks.len() > *ticks + 1 {
-                        *ticks = marks.len() - 1;
-                        let (stage, end) = (Stage::Synthesis, instance.end);
-                        limits.report(Progress { stage, ticks: *ticks, end });
-                    }
-                }
-                Ok(())
-            })();
-            worlds.bdds.watch.allowance = None;
-            match outcome {
-                Ok(()) => return Ok(slot.take().expect("it has just run")),
-                Err(Stop::Limit(Limit::Memory)) if !is_decided => {}
-                Err(stop) => return Err(stop),
+        if let Some(worlds) =
+            race.run(&mut leader, (!rivals.is_empty()).then_some(allowance), PATIENCE)?
+        {
+            return Ok(worlds);
+        }
+        allowance = allowance.max(leader.pace.spent);
+        let is_cramped = allowance.saturating_mul(BYTES_PER_ALLOWED_NODE) > limits.memory() as u64;
+        if is_cramped || leader.pace.is_half_done(layers) {
+            rivals.clear();
+        }
+        // Which layout of the ticks is better shows only after many of them.
+        let unlike =
+            (0..rivals.len()).rev().filter(|&at| rivals[at].order.ticks != leader.order.ticks);
+        let challenger = unlike.max_by_key(|&at| rivals[at].pace.spent).filter(|&at| {
+            rivals[at].worlds.is_none() || rivals[at].pace.grows_slower_than(&leader.pace)
+        });
+        // An order that gets nowhere may be very bad, and nothing tells by how much.
+        let is_stuck = leader.pace.is_stuck(leader.pace.spent / PATIENCE);
+        let part = rivals.len() as u64 * if is_stuck { PART_IF_STUCK } else { RIVALS_PART };
+        for (at, rival) in rivals.iter_mut().enumerate() {
+            let own = if Some(at) == challenger { allowance } else { allowance / part };
+            if let Some(worlds) = race.run(rival, Some(own), 1)? {
+                return Ok(worlds);
             }
         }
-        thin_out(&mut runners, instance.end.map_or(usize::MAX, |end| end + 1), allowance, memory);
-        allowance *= GROWTH;
+        let promise = |rival: &Runner| rival.pace.promise(&leader.pace, layers);
+        rivals.sort_by(|a, b| promise(b).total_cmp(&promise(a)));
+        if let Some(best) = rivals.first_mut().filter(|best| promise(best) > 1.0) {
+            std::mem::swap(best, &mut leader);
+        }
+        allowance = allowance.saturating_mul(GROWTH);
     }
 }

@@ -137,7 +137,9 @@ impl Parser<'_> {
         } else {
             Assigned::Value(self.expr()?)
         };
-        if matches!(value, Assigned::Any(None)) && (self.operator().is_some() || self.is("in") || self.is("if")) {
+        if matches!(value, Assigned::Any(None))
+            && (self.operator().is_some() || self.is("in") || self.is("if"))
+        {
             let help = "constrain the choice with `any where condition`";
             return Err(self.report(self.expectation("`where` or `;`").help(help)));
         }

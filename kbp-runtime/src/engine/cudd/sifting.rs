@@ -50,8 +50,7 @@ impl Sifter {
         work: u64,
         bounds: Bounds<'_>,
     ) -> Option<()> {
-        // While orders are being compared, each has to stay what it is.
-        if bounds.watch.allowance.is_some() || vars.len() > MOST_VARS {
+        if vars.len() > MOST_VARS {
             return Some(());
         }
         let mut left = vars.len() / 2;
