@@ -184,10 +184,15 @@ impl Worlds {
                 .map(|&choice| self.truth(layer, choice))
                 .collect::<Answer<_>>()?;
             let allowed = self.bdds.all(allowed)?;
-            for (slot, value) in assignments {
-                Arc::make_mut(&mut slots)[slot] = self.word(Scene::At(layer), value)?;
-            }
             let set = self.bdds.and(&before, &allowed)?;
+            for (slot, value) in assignments {
+                let mut word = self.word(Scene::At(layer), value)?;
+                // Choices that no run makes would otherwise complicate every later value.
+                if !allowed.is_true() && word != slots[slot] {
+                    word = word.restricted(&mut self.bdds, &set)?;
+                }
+                Arc::make_mut(&mut slots)[slot] = word;
+            }
             (Passage::Choices(allowed), set)
         } else {
             let recipe = self.recipe(layer, &plan, &assignments)?;

@@ -59,6 +59,11 @@ impl Word {
         Self::unsigned(self.0)
     }
 
+    /// A word that is the same wherever `care` holds, and usually smaller.
+    pub fn restricted(&self, bdds: &mut Bdds, care: &Bdd) -> Computed {
+        Ok(Self::new(self.0.iter().map(|bit| bdds.restrict(bit, care)).collect::<Result<_, _>>()?))
+    }
+
     /// The value whose distance from the low end of `range` has these bits.
     pub fn decoded(bdds: &mut Bdds, bits: Vec<Bdd>, range: Interval) -> Computed {
         Self::unsigned(bits).plus(bdds, &Self::constant(range.low.into()))
