@@ -1,4 +1,10 @@
 //! Knowledge-based programs, written inline in Rust.
+//!
+//! A knowledge-based program says what an agent does in terms of what it *knows*. Write one in
+//! [`kbp!`], and kbp finds the one ordinary program that it stands for. The [`tutorial`] starts from
+//! nothing, and [`language`] describes every construct.
+//!
+#![doc = include_str!("../docs/library.md")]
 
 /// What generated code needs. It is no stable interface.
 #[doc(hidden)]
@@ -15,6 +21,18 @@ pub use kbp_runtime::{
     Implementation, Limit, Model, Position, Program, Progress, Protocol, Run, Simulation,
     Simulator, Stage, System, Tick, Verdict, View, untyped,
 };
+
+#[doc = include_str!("../docs/language.md")]
+#[cfg(any(doc, doctest))]
+pub mod language {}
+
+#[doc = include_str!("../docs/tutorial.md")]
+#[cfg(any(doc, doctest))]
+pub mod tutorial {}
+
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+mod readme {}
 
 #[cfg(doctest)]
 #[doc = include_str!("../docs/command.md")]

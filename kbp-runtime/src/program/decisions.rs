@@ -91,7 +91,7 @@ impl Search<'_> {
         for length in 1..=budget.min(LONGEST_RULE) {
             let (mut best, mut extensions) = (None, Vec::new());
             for (at, (literals, wanted, unwanted)) in beam.iter().enumerate() {
-                *self.effort += (self.literals.len() * (open.len() + 2)) as u64;
+                *self.effort += (self.literals.len() * (open.len() + 4)) as u64;
                 let before = shared(unwanted, unwanted);
                 for (literal, bits) in self.literals.iter().enumerate() {
                     let good = shared(wanted, bits);
@@ -113,9 +113,16 @@ impl Search<'_> {
                 / f64::from(total)
                 / length as f64;
             found.extend(best.map(|literals| (score, Rule { literals, label })));
-            extensions.sort_by(|a, b| b.0.total_cmp(&a.0));
+            let better = |a: &(f64, usize, usize), b: &(f64, usize, usize)| {
+                b.0.total_cmp(&a.0).then((a.1, a.2).cmp(&(b.1, b.2)))
+            };
+            if extensions.len() > 4 * BEAM {
+                extensions.select_nth_unstable_by(4 * BEAM, better);
+                extensions.truncate(4 * BEAM);
+            }
+            extensions.sort_unstable_by(better);
             let mut next: Vec<(Vec<usize>, Bits, Bits)> = Vec::new();
-            for (_, at, literal) in extensions.into_iter().take(4 * BEAM) {
+            for (_, at, literal) in extensions {
                 let (literals, wanted, unwanted) = &beam[at];
                 let [wanted, unwanted] =
                     [wanted, unwanted].map(|examples| both(examples, &self.literals[literal]));
