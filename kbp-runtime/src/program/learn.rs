@@ -28,6 +28,9 @@ const EFFORT: u64 = 1_500_000_000;
 /// What a BDD node that is made or read counts for.
 const EFFORT_PER_NODE: u64 = 32;
 
+/// The value of each term in an example, and its label.
+type Row = (Vec<i64>, bool);
+
 struct Example {
     /// The states of a run up to the case's time; without recall, just the last.
     states: Vec<Vec<i64>>,
@@ -95,7 +98,7 @@ impl<'a> Learner<'a> {
         terms.retain(|term| {
             may_use_time || !matches!(&term.0, Term::Static(name, _) if name == TIME)
         });
-        let mut rows: Vec<(Vec<i64>, bool)> = Vec::new();
+        let mut rows: Vec<Row> = Vec::new();
         let known = cases.iter().flat_map(|case| {
             self.examples.get(case).into_iter().flatten().map(move |example| (*case, example))
         });
@@ -186,7 +189,7 @@ impl<'a> Learner<'a> {
         terms
     }
 
-    fn row(&self, terms: &[(Term, Sort)], case: usize, example: &Example) -> (Vec<i64>, bool) {
+    fn row(&self, terms: &[(Term, Sort)], case: usize, example: &Example) -> Row {
         let case = &self.cases[case];
         let values = terms.iter().map(|(term, _)| match term {
             Term::Const(value) => *value,
@@ -204,13 +207,8 @@ impl<'a> Learner<'a> {
         (values.collect(), example.label)
     }
 
-    fn guess(
-        &mut self,
-        terms: &[(Term, Sort)],
-        rows: &[(Vec<i64>, bool)],
-        budget: usize,
-    ) -> Option<Formula> {
-        let bits = |holds: &dyn Fn(&(Vec<i64>, bool)) -> bool| -> Bits {
+    fn guess(&mut self, terms: &[(Term, Sort)], rows: &[Row], budget: usize) -> Option<Formula> {
+        let bits = |holds: &dyn Fn(&Row) -> bool| -> Bits {
             rows.chunks(64)
                 .map(|rows| {
                     rows.iter().rev().fold(0, |word, row| word << 1 | u64::from(holds(row)))
@@ -287,7 +285,7 @@ impl Candidate {
 }
 
 /// The comparisons worth trying, the plainest first.
-fn candidates(terms: &[(Term, Sort)], rows: &[(Vec<i64>, bool)]) -> Vec<Candidate> {
+fn candidates(terms: &[(Term, Sort)], rows: &[Row]) -> Vec<Candidate> {
     let is_time = |at: usize| matches!(&terms[at].0, Term::Static(name, _) if name == TIME);
     let is_static = |at: usize| matches!(terms[at].0, Term::Static(..));
     let mut ranked = Vec::new();

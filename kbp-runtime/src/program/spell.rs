@@ -135,9 +135,12 @@ enum Test {
     Digit(usize),
 }
 
+/// A test, and where it leads if it holds.
+type Arm = (Test, Edge);
+
 impl Spelled {
     /// A node as the feature that it tests, the arms of an `if`, and where the `else` leads.
-    fn arms(&self, edge: Edge) -> Option<(&Feature, Vec<(Test, Edge)>, Edge)> {
+    fn arms(&self, edge: Edge) -> Option<(&Feature, Vec<Arm>, Edge)> {
         let (var, [low, high]) = self.diagram.split(edge)?;
         let feature = &self.features[self.owners[&var]];
         let Some(pieces) = feature.pieces(&self.diagram, edge).map(|pieces| feature.joined(pieces))
