@@ -23,6 +23,23 @@ fn every_model_stands_unchanged_in_the_macro() {
     }
 }
 
+#[test]
+fn the_examples_have_the_models_inline() {
+    let words =
+        |path: String| fs::read_to_string(path).unwrap().split_whitespace().collect::<String>();
+    for (example, model) in [
+        ("dining_cryptographers", "dining"),
+        ("floodset", "floodset"),
+        ("leader_election", "election"),
+        ("muddy_children", "muddy"),
+        ("robot", "robot"),
+        ("sum_and_product", "sum_product"),
+    ] {
+        let code = words(format!("{MODELS}/../examples/{example}.rs"));
+        assert!(code.contains(&words(format!("{MODELS}/{model}.kbp"))), "{example} differs");
+    }
+}
+
 fn compare<S: System>(model: Model<S>, expected: &Value) {
     let view = if expected["view"] == "clock" { View::Clock } else { View::Recall };
     for system in on_each_engine(model.view(view)) {
@@ -65,6 +82,51 @@ fn every_expected_report_is_reproduced() {
             "sum_product" => compare(sum_product::model(), report),
             other => panic!("no model is called {other}"),
         }
+    }
+}
+
+/// These are large enough for orders to race, for managers to grow and for parts to be merged anew.
+#[test]
+fn larger_systems_have_the_counts_that_the_baseline_prints() {
+    fn halfway_and_at_the_end<S: System>(model: Model<S>, view: View, expected: [u128; 2]) {
+        for system in on_each_engine(model.view(view)) {
+            let counts = system.state_counts().unwrap();
+            assert_eq!(
+                [counts.len() / 2, counts.len() - 1].map(|time| counts[time].clone()),
+                expected
+            );
+        }
+    }
+    let flood = floodset::model_with(floodset::Params { n: 12, t: 11, v: 2 });
+    halfway_and_at_the_end(flood, View::Clock, [54_044_380, 48_209_980]);
+    let ring = |n, steps| election::model_with(election::Params { n, steps });
+    halfway_and_at_the_end(ring(5, 10), View::Clock, [1806, 10_498]);
+    halfway_and_at_the_end(ring(3, 20), View::Recall, [134, 134]);
+    halfway_and_at_the_end(ring(4, 8), View::Recall, [266, 1088]);
+}
+
+#[test]
+fn a_long_sum_is_compared_with_a_small_number_rightly() {
+    let choose = |n: u128, k: u128| (0..k).fold(1, |ways, at| ways * (n - at) / (at + 1));
+    let count = |condition: &str| {
+        let text = format!(
+            "system s {{
+                environment {{ var x: [bool; 40]; var y: 0..=2; init {condition}; }}
+                def ones = count(j in 0..40, x[j]);
+            }}"
+        );
+        let system = kbp::untyped::model("sum.kbp", &text).synthesize().unwrap();
+        system.state_counts().unwrap()[0].to_u128().unwrap()
+    };
+    for k in 0..10 {
+        let at_most: u128 = (0..=k).map(|ones| choose(40, ones)).sum();
+        assert_eq!(count(&format!("ones == {k}")), 3 * choose(40, k));
+        assert_eq!(count(&format!("ones <= {k}")), 3 * at_most);
+        assert_eq!(count(&format!("ones > {k}")), 3 * ((1 << 40) - at_most));
+        assert_eq!(
+            count(&format!("ones == y + {k}")),
+            (k..k + 3).map(|ones| choose(40, ones)).sum()
+        );
     }
 }
 

@@ -46,6 +46,7 @@ fn typographic_characters_get_what_to_type() {
 #[test]
 fn what_is_no_system_is_refused() {
     piped(&CHECK, "").assert_stops(2, "system");
+    piped(&CHECK, "\x1b[32msystem s {}\x1b[0m").assert_stops(2, "colour code");
     piped(&CHECK, b"\x7fELF\x02\x01\x01\0\0\0\0\0\0\0").assert_stops(2, "is not text");
 }
 

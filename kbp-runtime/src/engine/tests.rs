@@ -56,6 +56,8 @@ fn operations_agree_with_truth_tables() {
                 (0..64).map(|row| u64::from(holds(row)) << row).sum()
             );
 
+            assert_eq!(bdds.attempt(&f, &g, &vars, 10_000), Ok(Some(projected)));
+
             let renamed =
                 bdds.rename(&f, &(0..6).map(|var| (var, var + 6)).collect::<Vec<_>>()).unwrap();
             assert_eq!(table(bdds, &renamed, 6), a);
@@ -118,5 +120,22 @@ fn running_out_of_memory_leaves_the_engine_usable() {
         assert_eq!(stopped, Err(Limit::Memory));
         drop(rows);
         assert_eq!(before, from_table(bdds, 0xfeed));
+    }
+}
+
+#[test]
+fn an_attempt_gives_up_on_a_large_result() {
+    for &engine in ENGINES {
+        let order: Vec<Var> = (0..32).collect();
+        let bdds = &mut Bdds::new(engine, &order, 1 << 28, Watch::default()).unwrap();
+        let [even, odd] = [0, 1].map(|first| {
+            let pairs = (first..16).step_by(2).map(|bit| {
+                let (left, right) = (bdds.var(bit)?, bdds.var(16 + bit)?);
+                bdds.iff(&left, &right)
+            });
+            let pairs = pairs.collect::<Result<_, _>>().unwrap();
+            bdds.all(pairs).unwrap()
+        });
+        assert_eq!(bdds.attempt(&even, &odd, &[], 1000), Ok(None));
     }
 }

@@ -14,6 +14,10 @@ pub(super) fn explain(character: char) -> (String, String) {
         let kind = if matches!(character, '\u{a0}' | '\u{202f}') { "no-break" } else { "special" };
         return (format!("this is a {kind} space ({code})"), "type an ordinary space".into());
     }
+    if character == '\u{1b}' {
+        let message = format!("this is a terminal's colour code ({code})");
+        return (message, "save the text without colours".into());
+    }
     if character.is_control()
         || matches!(character, '\u{ad}' | '\u{200b}'..='\u{200f}' | '\u{2060}' | '\u{feff}')
     {
