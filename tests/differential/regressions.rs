@@ -65,3 +65,50 @@ fn a_doubt_says_why_a_plain_difference_is_no_help() {
     let formula = "muddy == [true; N] ==> next(4, Child[0].knows_whether(muddy[0]))";
     fails_saying(&muddy, formula, "It saw a difference at time 3, but under the clock view");
 }
+
+#[test]
+fn a_condition_in_a_where_reads_the_present_value() {
+    let padding = "knows(x) || ".repeat(100);
+    for (choice, claim) in [
+        ("!v || knows(x)", "A.v ==> x"),
+        ("v == !knows(x)", "A.v == !x"),
+        ("exists(j in 0..2, j == 1 && v != knows(x || j == 0))", "A.v == !x"),
+        // A def as long as this one is shared through a `let` elsewhere.
+        ("differs(v)", "A.v == !x"),
+    ] {
+        let text = format!(
+            "system s {{
+                def differs(new) = new != ({padding} false);
+                environment {{ var x: bool; }}
+                protocol A {{
+                    reads x;
+                    var v: bool = false;
+                    step {{ next v = x; }}
+                    step {{ next v = any where {choice}; }}
+                }}
+                spec claim: next(2, {claim});
+            }}"
+        );
+        for view in [View::Clock, View::Recall] {
+            let system = untyped::model("choice.kbp", &text).view(view).synthesize().unwrap();
+            system.assert_specs();
+            let printed = system.program().unwrap().to_string();
+            let again = untyped::model("printed.kbp", &printed).synthesize().unwrap();
+            again.assert_specs();
+            assert_eq!(again.state_counts().unwrap(), system.state_counts().unwrap(), "{printed}");
+        }
+    }
+}
+
+#[test]
+fn not_knowing_whether_something_will_happen_has_both_runs() {
+    let text = "system s {
+        environment { var x: bool; transition { x = any; } }
+        protocol A { step {} }
+    }";
+    let system = untyped::model("coin.kbp", text).synthesize().unwrap();
+    let verdict = system.check_formula("A.knows_whether(next(x))").unwrap();
+    let doubts = verdict.counterexample().unwrap().doubts().iter();
+    let outcomes = doubts.map(|doubt| system.holds(doubt.run(), 0, "next(x)").unwrap());
+    assert_eq!(Vec::from_iter(outcomes), [true, false], "{verdict}");
+}

@@ -11,7 +11,6 @@ kbp::kbp! {
         protocol A { actions 1; step { 1; } }
         spec a: x.len();
         spec b: x where y;
-        spec c: 0b2 == 2;
     }
 
     system values {
@@ -24,7 +23,6 @@ kbp::kbp! {
             var b: [bool; true];
             transition {
                 for j in 0..2 { j = 1; }
-                min(1, 2) = 1;
             }
         }
         protocol Node[i in 0..2] { step { next i = 1; } repeat true { step {} } }
@@ -37,6 +35,13 @@ kbp::kbp! {
         spec f: -true == 1;
         spec g: [1, true] == row;
         spec h: next(true, true);
+    }
+
+    system patterns {
+        const ONE = 1;
+        enum Vote { Yes, No }
+        environment { transition { if let Cast(ONE, Yes) = Voter.action {} } }
+        protocol Voter { actions Cast(0..2, Vote); }
     }
 
     system sizes {

@@ -204,7 +204,8 @@ impl<'s> Unroller<'s> {
             .any(|&id| matches!(self.graph[id].op, Op::Candidate(_)))
         {
             let message = "knowledge is about the present state, not about the value being chosen";
-            let help = "range over the values: `exists(v in T, x == v && knows(…))`";
+            let help =
+                "ask about each value in turn: `exists(v in Type, place == v && knows(… v …))`";
             return self.refuse(Diagnostic::new(condition.span, message).help(help));
         }
         let satisfiable =

@@ -72,7 +72,9 @@ impl<'s> Unroller<'s> {
         index: &Expr,
     ) -> Option<usize> {
         usize::try_from(value).ok().filter(|&at| at < length).or_else(|| {
-            let (message, help) = FaultKind::Index(NodeId::FALSE, length).describe(Some(value));
+            let (message, _) = FaultKind::Index(NodeId::FALSE, length).describe(Some(value));
+            let help = "indexes start at 0; guard the access with a static condition, such as \
+                        `j + 1 < N`, or wrap the index with `%`";
             self.refuse(Diagnostic::new(index.span, message + &self.given()).help(help))
         })
     }

@@ -94,7 +94,7 @@ pub(crate) trait Backend: Send + Sized + 'static {
 
     /// A chance to improve the order, after a collection and `work` nodes in all. Functions keep
     /// their identities. After `None`, the manager is good only for dropping.
-    fn reorder(&mut self, _work: u64, _watch: &Watch) -> Option<()> {
+    fn reorder(&mut self, _roots: &[&Self::Function], _work: u64, _watch: &Watch) -> Option<()> {
         Some(())
     }
 }

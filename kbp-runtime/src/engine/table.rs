@@ -123,7 +123,8 @@ impl<B: Backend> Table<B> {
 
     fn reorder(&mut self, watch: &Watch) {
         let work = self.work();
-        self.backend.take_if(|backend| backend.reorder(work, watch).is_none());
+        let roots: Vec<_> = self.roots.iter().flatten().map(|root| &root.function).collect();
+        self.backend.take_if(|backend| backend.reorder(&roots, work, watch).is_none());
         self.past_work = work.saturating_sub(self.present_work());
     }
 

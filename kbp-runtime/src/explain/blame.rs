@@ -189,7 +189,10 @@ impl<'s> Walk<'s, '_> {
             Shape::Knows(_, agent, _) if truth => {
                 Ok(self.remark(&[agent], "It has the same value"))
             }
-            Shape::Knows(_, agent, subject) => self.unsure(agent, &subject, time),
+            Shape::Knows(_, agent, subject) => {
+                let time = self.settled(agent, &subject, time)?;
+                self.unsure(agent, &subject, time)
+            }
             Shape::Group(Sharing::Distributed, members, fact) => self.attitude(
                 &members.iter().map(|member| member.0).collect::<Vec<_>>(),
                 fact,
@@ -305,6 +308,21 @@ impl<'s> Walk<'s, '_> {
             return Ok(None);
         };
         Ok(Some(Claim { time: self.cross(agents, time, spot, formula)?, clause: fact, truth }))
+    }
+
+    /// If the run stops before a formula has a value, goes to one that looks alike and makes it true.
+    fn settled(&mut self, agent: AgentId, subject: &Clause<'s>, time: usize) -> Answer<usize> {
+        if !self.examiner.is_formula(subject) || self.values(subject, time)?.is_some() {
+            return Ok(time);
+        }
+        let (trace, layer) = (self.trace(), self.worlds.layer_at(time));
+        let targets = self.worlds.on_some_run(layer, subject.node())?;
+        let Some(spot) = doubt::look_alike(self.worlds, &[agent], &trace, time, &targets)? else {
+            return Ok(time);
+        };
+        let time = self.cross(&[agent], time, spot, subject.node())?;
+        self.note(&Claim { clause: subject.clone(), time, truth: true });
+        Ok(time)
     }
 
     fn unsure(&mut self, agent: AgentId, subject: &Clause<'s>, time: usize) -> Next<'s> {

@@ -33,6 +33,8 @@ struct Assembler<'a> {
     clock: String,
     counter: String,
     titles: FxHashMap<Span, String>,
+    /// Names for the present values of variables that are being chosen.
+    present: FxHashMap<String, String>,
     /// The variables that store earlier observations.
     stored: BTreeMap<Quantity, String>,
 }
@@ -62,6 +64,7 @@ pub(super) fn protocol(
         clock,
         counter,
         titles: FxHashMap::default(),
+        present: FxHashMap::default(),
         stored: BTreeMap::new(),
     };
 
@@ -167,7 +170,8 @@ impl Assembler<'_> {
         let mut block = self.blocks[&step.span].clone();
         let mut sites: FxHashMap<Span, Vec<Solved<'_>>> = FxHashMap::default();
         solved.iter().for_each(|&pair| sites.entry(pair.0.site).or_default().push(pair));
-        let mut lets = Block::new();
+        let (mut lets, mut chosen) = (Block::new(), FxHashMap::default());
+        note_choices(&mut block, &mut chosen);
         syntax::in_block(&mut block, &mut |expr| {
             syntax::sites(expr, &mut |site| {
                 let title = self
@@ -176,11 +180,29 @@ impl Assembler<'_> {
                     .or_insert_with(|| self.names.fresh(&title(site, self.protocol)))
                     .clone();
                 let mut pen = Pen { assembler: self, member, title, lets: &mut lets, shared: 0 };
+                let variable = chosen.get(&site.span);
                 *site = pen.site(sites.get(&site.span).map_or(&[], Vec::as_slice));
+                if let Some(variable) = variable.filter(|variable| walk::mentions(site, variable)) {
+                    self.read_before_choice(site, variable, &mut lets);
+                }
             })
         });
         lets.extend(block);
         lets
+    }
+
+    /// In a `where`, a variable's name means its new value, so the present one needs another.
+    fn read_before_choice(&mut self, condition: &mut Expr, variable: &str, lets: &mut Block) {
+        fn rename(expr: &mut Expr, from: &str, to: &str) {
+            match &mut expr.kind {
+                ExprKind::Name(name) if name.text == from => name.text = to.into(),
+                _ => walk::children_mut(expr, &mut |child| rename(child, from, to)),
+            }
+        }
+        let present = self.present.entry(variable.into());
+        let present = present.or_insert_with(|| self.names.fresh(&format!("{variable}_now")));
+        rename(condition, variable, present);
+        lets.push(syntax::abbreviation(present, syntax::name(variable)));
     }
 
     /// Declares the variable that stores a quantity, and sets it in the step of its time.
@@ -211,6 +233,34 @@ impl Assembler<'_> {
             start: Some(syntax::value(&sort, range.low)),
             hidden: true,
         }
+    }
+}
+
+/// Notes, for each test in the `where` of a `next`, the variable that is being chosen.
+fn note_choices(block: &mut Block, chosen: &mut FxHashMap<Span, String>) {
+    for statement in block {
+        let inner: Vec<&mut Block> = match &mut statement.kind {
+            StatementKind::If(arms, last) => {
+                arms.iter_mut().map(|arm| &mut arm.1).chain([last]).collect()
+            }
+            StatementKind::Choose(arms, last) => {
+                arms.iter_mut().map(|arm| &mut arm.1).chain([last]).collect()
+            }
+            StatementKind::For(_, body) => vec![body],
+            StatementKind::Next(place, Assigned::Any(Some(condition))) => {
+                let mut root = &*place;
+                while let ExprKind::Index(array, _) = &root.kind {
+                    root = array;
+                }
+                let ExprKind::Name(Name { text: variable, .. }) = &root.kind else { continue };
+                syntax::sites(condition, &mut |site| {
+                    drop(chosen.insert(site.span, variable.clone()))
+                });
+                continue;
+            }
+            _ => continue,
+        };
+        inner.into_iter().for_each(|block| note_choices(block, chosen));
     }
 }
 

@@ -200,6 +200,13 @@ impl Inliner<'_> {
                         this.binder(binder, scope, false);
                         this.block(body, scope);
                     }),
+                    StatementKind::Next(place, Assigned::Any(Some(condition))) => {
+                        this.expr(place, scope, false);
+                        // Nothing may be moved out of a `where`, in which a name has its new value.
+                        let outer_locals = this.step.outer_locals.take();
+                        this.expr(condition, scope, false);
+                        this.step.outer_locals = outer_locals;
+                    }
                     _ => syntax::in_block(std::slice::from_mut(statement), &mut |expr| {
                         this.expr(expr, scope, false)
                     }),

@@ -2,7 +2,9 @@
 
 use kbp_model::source::Diagnostic;
 use kbp_model::symbols::Symbol;
-use kbp_model::tree::{Assigned, Condition, Expr, ExprKind, Name, Statement, StatementKind, Type};
+use kbp_model::tree::{
+    Assigned, Condition, Enum, Expr, ExprKind, Name, Statement, StatementKind, Type,
+};
 
 use super::Checker;
 use super::scope::Meaning;
@@ -86,11 +88,30 @@ impl<'a> Checker<'a> {
                 let types = self.payload_of_size(&protocols, action, bindings.len());
                 for (binding, ty) in bindings.iter().zip(types) {
                     if let Some(name) = binding {
+                        self.refuse_value_as_pattern(name, &action.text);
                         self.bind(name, ty, "part of a payload");
                     }
                 }
             }
         }
+    }
+
+    /// Rust would compare a payload with such a name, or refuse it, and not bind it afresh.
+    fn refuse_value_as_pattern(&mut self, name: &Name, action: &str) {
+        let text = &name.text;
+        let has_variant =
+            |each: &&Enum| each.variants.iter().any(|variant| variant.1.text == *text);
+        let value = match self.symbols.get(text.as_str()) {
+            Some(Symbol::Const(_) | Symbol::Param(_)) => text.clone(),
+            _ => match self.system.enums.iter().find(has_variant) {
+                Some(declared) => format!("{}::{text}", declared.name.text),
+                None => return,
+            },
+        };
+        let message = format!("`{text}` names a value, but here it would stand for any payload");
+        let help =
+            format!("to compare, write `if Agent.does({action}({value}))`; or choose another name");
+        self.report(Diagnostic::new(name.span, message).help(help));
     }
 
     /// Why the code in scope may not assign to `target`, if it may not.

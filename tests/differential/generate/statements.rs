@@ -194,6 +194,12 @@ impl Writer {
                 self.delayed(&condition, "true")
             );
         }
+        if scope.me.is_some() && self.rng.percent(60) {
+            let test = self.guard(&Scope { locals: Vec::new(), ..scope.clone() });
+            if name.split('[').next().is_some_and(|variable| !test.contains(variable)) {
+                return format!("any where ({test}) ^ ({name} == {literal})");
+            }
+        }
         let other = match self.rng.percent(50) && !place.ty.is_array() {
             true => self.formula(&plain, 1),
             false => format!("{name} == {}", self.value(&place.ty, &plain, 0)),

@@ -86,6 +86,16 @@ impl Cudd {
         renamed
     }
 
+    /// The upper variables of the pairs that have nodes, those with the most first.
+    fn widest_pairs(&self, roots: &[&Function]) -> Vec<Index> {
+        let diagram = self.export(&roots.iter().map(|root| root.signed(false)).collect::<Vec<_>>());
+        let mut widths = vec![0_usize; self.vars.len()];
+        diagram.nodes.iter().for_each(|node| widths[node.var as usize & !1] += 1);
+        let mut uppers: Vec<_> = (0..widths.len()).filter(|&var| widths[var] > 0).collect();
+        uppers.sort_by_key(|&var| std::cmp::Reverse(widths[var]));
+        uppers.into_iter().map(|var| self.indices[var]).collect()
+    }
+
     fn export_node(
         &self,
         node: Node<'_>,
@@ -234,9 +244,13 @@ impl Backend for Cudd {
         self.manager().collect();
     }
 
-    fn reorder(&mut self, work: u64, watch: &Watch) -> Option<()> {
+    fn reorder(&mut self, roots: &[&Function], work: u64, watch: &Watch) -> Option<()> {
         let bounds = Bounds { room: self.room, watch };
-        self.sifter.sift(self.truth.manager(), &self.vars, work, bounds)
+        let mut sifter = std::mem::take(&mut self.sifter);
+        let outcome =
+            sifter.sift(self.manager(), &self.vars, || self.widest_pairs(roots), work, bounds);
+        self.sifter = sifter;
+        outcome
     }
 }
 
