@@ -47,6 +47,16 @@ fn a_huge_array_is_refused() {
 }
 
 #[test]
+fn eighty_doubling_defs_that_share_nothing_are_refused() {
+    let doubling = |at| format!("def d{at}(v) = d{0}(v ^ y) && d{0}(v || x);", at - 1);
+    let defs: String = (1..=80).map(doubling).collect();
+    let found = mistake(synthesize(&format!(
+        "def d0(v) = v; {defs} environment {{ var x: bool; var y: bool; }} spec s: d80(x);"
+    )));
+    assert!(found.message().contains("unrolls to more than"), "{found}");
+}
+
+#[test]
 fn eighty_doubling_defs_are_shared() {
     for (parameters, arguments, operator) in [("", "", "&&"), ("(v)", "(x)", "||")] {
         let doubling = |at| {

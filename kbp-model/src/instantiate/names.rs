@@ -12,6 +12,9 @@ use crate::source::{Diagnostic, Span};
 use crate::symbols::Symbol;
 use crate::tree::{Expr, Name};
 
+/// What it costs to remember a def's value for one tuple of arguments.
+const OPERATIONS_PER_EXPANSION: usize = 12;
+
 #[derive(Clone)]
 pub(super) struct Local<'s> {
     pub name: &'s str,
@@ -208,8 +211,10 @@ impl<'s> Unroller<'s> {
         }
         let key = (position, self.arguments(args));
         let size = |arg: &Deferred| arg.value.as_ref().map_or(0, |v| v.dims().iter().product());
-        self.charge(key.1.iter().map(size).sum::<usize>() / 16, span)?;
-        let expansion = self.expansions.get(&key).cloned().unwrap_or_else(|| {
+        let known = self.expansions.get(&key).cloned();
+        let upkeep = if known.is_none() { OPERATIONS_PER_EXPANSION } else { 0 };
+        self.charge(upkeep + key.1.iter().map(size).sum::<usize>() / 16, span)?;
+        let expansion = known.unwrap_or_else(|| {
             let expansion = self.at_top_level(|this| {
                 for (param, arg) in def.params.iter().zip(&key.1) {
                     this.bind(param, arg.clone(), LocalKind::Other);
