@@ -61,6 +61,7 @@ def sizes(engines: list[str]) -> Table:
         case("muddy_recall", "recall", "all_know_in_the_end", N=40),
         case("election", "recall", "never_too_low", STEPS=100),
         case("election", "clock", "never_too_low", N=8, STEPS=16),
+        case("floodset", "recall", N=7, T=4),
         case("dining", N=160),
         case("sum_product", MAX=100),
         *map(case, ["dining", "election", "floodset", "muddy", "muddy_recall", "robot"]),

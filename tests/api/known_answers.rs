@@ -105,6 +105,18 @@ fn larger_systems_have_the_counts_that_the_baseline_prints() {
     halfway_and_at_the_end(ring(4, 8), View::Recall, [266, 1088]);
 }
 
+/// Without the outcomes of the 30 choices in each tick, this takes gigabytes.
+#[test]
+fn floodset_under_recall_fits_in_little_memory() {
+    let model = floodset::model_with(floodset::Params { n: 5, t: 2, v: 2 }).max_memory_mib(64);
+    // Recall lets no node decide sooner here, so the states are those of the clock view.
+    let expected = model.clone().view(View::Clock).synthesize().unwrap().state_counts().unwrap();
+    for system in on_each_engine(model.view(View::Recall)) {
+        system.assert_specs();
+        assert_eq!(system.state_counts().unwrap(), expected);
+    }
+}
+
 #[test]
 fn a_long_sum_is_compared_with_a_small_number_rightly() {
     let choose = |n: u128, k: u128| (0..k).fold(1, |ways, at| ways * (n - at) / (at + 1));

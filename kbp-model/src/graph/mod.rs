@@ -108,6 +108,11 @@ impl Graph {
         self.nodes.len()
     }
 
+    /// The agent that chooses an unknown, if it is not the environment.
+    pub fn chooser(&self, unknown: usize) -> Option<AgentId> {
+        self.choices[self.unknowns[unknown].choice].owner
+    }
+
     /// The node's value, if it has only one.
     pub fn value(&self, id: NodeId) -> Option<i64> {
         match self[id].op {

@@ -214,3 +214,46 @@ impl<S> fmt::Debug for Model<S> {
             .finish_non_exhaustive()
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::{Arc, Implementation, Session, Sources, View, load};
+    use crate::order::{Basis, candidates};
+    use crate::untyped;
+    use crate::worlds::Worlds;
+
+    /// On a small system the first order always wins, so no other test tries the rest.
+    /// The expected answers are from `models/expected.json`.
+    #[test]
+    fn every_order_gives_the_known_answers() {
+        let cases: [(&str, &[u128], _); 3] = [
+            (include_str!("../../../models/floodset.kbp"), &[8, 50, 38, 38], true),
+            (include_str!("../../../models/election.kbp"), &[1, 8, 22, 43, 72, 100, 120], true),
+            (include_str!("../../../models/robot.kbp"), &[2, 5, 8, 14, 20, 23, 23, 23, 23], false),
+        ];
+        let mut bases = Vec::new();
+        for (text, counts, last_holds) in cases {
+            let model = untyped::model("model.kbp", text).view(View::Recall);
+            let instance = load(&Sources::of(&model.source), None, &model.settings).unwrap();
+            let instance = Arc::new(instance);
+            for order in candidates(&instance) {
+                bases.push(order.basis);
+                let Ok(worlds) = Worlds::in_order_of(&instance, &order, &model.limits) else {
+                    panic!("no answer in {order:?}");
+                };
+                let session = Session::new(&model.source, model.limits.clone(), worlds);
+                let system = Implementation::<untyped::System>::new(session);
+                assert_eq!(system.state_counts().unwrap(), counts);
+                let verdicts = system.check().unwrap();
+                let found: Vec<_> = verdicts.iter().map(crate::Verdict::holds).collect();
+                assert_eq!(found, [true, true, last_holds]);
+                if let Some(example) = verdicts[2].counterexample() {
+                    let run = system.simulator().replay(example.run()).unwrap().finish().unwrap();
+                    let claim = "Robot.knows(in_goal) <==> sensor >= 3";
+                    assert!(!system.holds(&run, example.time(), claim).unwrap());
+                }
+            }
+        }
+        assert!(bases.contains(&Basis::Choices) && bases.contains(&Basis::Outcomes));
+    }
+}

@@ -267,7 +267,7 @@ pub(crate) fn is_open(
     let (automaton, mut formulas) = (&mut Automaton::default(), BTreeSet::from([formula]));
     for time in time..=trace.last_time() {
         let (layer, point) =
-            (worlds.layer_at(time), trace.point(&worlds.instance, time).unwrap_or_default());
+            (worlds.layer_at(time), trace.point(&worlds.plans, time).unwrap_or_default());
         for formula in std::mem::take(&mut formulas) {
             if time == trace.last_time() {
                 let attainable = worlds.attainable(layer, formula)?;

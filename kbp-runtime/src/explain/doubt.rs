@@ -27,7 +27,7 @@ pub(super) fn look_alike(
         let state = &trace.states[trace.fold(time).unwrap_or(0)];
         observed.iter().map(move |&slot| (slot, state[slot]))
     };
-    let like = trace.point(&worlds.instance, time).unwrap_or_default();
+    let like = trace.point(&worlds.plans, time).unwrap_or_default();
     for (layer, target) in targets {
         let mut alike = worlds.having(*layer, seen(time))?;
         for earlier in (0..time).filter(|_| worlds.recalls()).collect::<Vec<_>>() {

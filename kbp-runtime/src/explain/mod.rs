@@ -90,7 +90,7 @@ fn evaluate(
     if let Some(unfair) =
         (node.temporal || node.epistemic).then_some(if node.temporal { last } else { time })
     {
-        let point = trace.point(&worlds.instance, unfair).unwrap_or_default();
+        let point = trace.point(&worlds.plans, unfair).unwrap_or_default();
         if worlds.fair.is_some()
             && !worlds.contains(&worlds.care(worlds.layer_at(unfair)), &point)?
         {

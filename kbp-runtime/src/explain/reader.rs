@@ -58,7 +58,7 @@ impl<'t> Reader<'t> {
                 Some(test) => self.value(worlds, args[if test { 1 } else { 2 }], time)?,
                 None => None,
             },
-            _ if op.is_knowledge() => match self.trace.point(&worlds.instance, time) {
+            _ if op.is_knowledge() => match self.trace.point(&worlds.plans, time) {
                 Some(point) => {
                     let holds = worlds.truth(worlds.layer_at(time), id)?;
                     Some(worlds.contains(&holds, &point)?.into())

@@ -6,19 +6,39 @@ mod affinity;
 mod arrange;
 
 use kbp_model::instance::Instance;
-use kbp_model::layout::SlotId;
+use kbp_model::layout::{Interval, SlotId};
 use kbp_model::tree::View;
 
 use self::affinity::Affinities;
 
 /// Scalars with at least this many bits are interleaved with those that they are computed with.
 const WIDE_BITS: usize = 6;
+/// Outcomes with more bits than this lost to choices on every system measured.
+const OUTCOME_BITS_PER_CHOICE_BIT: usize = 2;
 
 /// A scalar that has BDD variables.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Unit {
     Slot(SlotId),
     Unknown(usize),
+}
+
+impl Unit {
+    pub fn range(self, instance: &Instance) -> Interval {
+        match self {
+            Self::Slot(slot) => instance.layout.slots[slot].range,
+            Self::Unknown(unknown) => instance.graph.unknowns[unknown].range,
+        }
+    }
+}
+
+/// Under recall, what sets of points say about the environment's part in each tick.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Basis {
+    /// Its choices. This is best where a few of them move much of the state.
+    Choices,
+    /// The values that come of them. This is best where many choices come to the same.
+    Outcomes,
 }
 
 /// Under recall, where the choices of different ticks go.
@@ -35,6 +55,22 @@ pub(crate) struct Order {
     /// From the top down. The units of one group have their bits interleaved.
     pub groups: Vec<Vec<Unit>>,
     pub ticks: Ticks,
+    pub basis: Basis,
+}
+
+/// Under recall, the slots that the environment's choices bear on, in order; or none, if they have
+/// so many more bits than the choices that [`Basis::Outcomes`] is not worth trying.
+pub(crate) fn outcomes(instance: &Instance) -> Vec<SlotId> {
+    let graph = &instance.graph;
+    let chosen = instance.transition.assignments.iter().filter(|pair| graph[pair.1].chosen);
+    let mut slots: Vec<_> = chosen.map(|pair| pair.0).collect();
+    slots.sort_unstable();
+    let choices = (0..graph.unknowns.len()).filter(|&unknown| graph.chooser(unknown).is_none());
+    let choice_bits: usize = choices.map(|unknown| graph.unknowns[unknown].range.bits()).sum();
+    let bits: usize = slots.iter().map(|&slot| instance.layout.slots[slot].range.bits()).sum();
+    let is_worthwhile =
+        instance.view == View::Recall && bits <= OUTCOME_BITS_PER_CHOICE_BIT * choice_bits;
+    if is_worthwhile { slots } else { Vec::new() }
 }
 
 /// The orders worth trying, the most promising first.
@@ -43,6 +79,11 @@ pub(crate) fn candidates(instance: &Instance) -> Vec<Order> {
     let has_ticks = instance.view == View::Recall && !instance.graph.unknowns.is_empty();
     let ticks: &[Ticks] =
         if has_ticks { &[Ticks::InPlace, Ticks::Apart] } else { &[Ticks::InPlace] };
+    let bases: &[Basis] = if outcomes(instance).is_empty() {
+        &[Basis::Choices]
+    } else {
+        &[Basis::Outcomes, Basis::Choices]
+    };
     let mut orders = Vec::new();
     for wide_bits in [WIDE_BITS, 2, usize::MAX] {
         let forward = affinities.arranged(wide_bits);
@@ -50,10 +91,12 @@ pub(crate) fn candidates(instance: &Instance) -> Vec<Order> {
         for groups in
             [forward, backward].into_iter().take(if wide_bits == WIDE_BITS { 2 } else { 1 })
         {
-            for &ticks in ticks {
-                let order = Order { groups: groups.clone(), ticks };
-                if !orders.contains(&order) {
-                    orders.push(order);
+            for &basis in bases {
+                for &ticks in ticks {
+                    let order = Order { groups: groups.clone(), ticks, basis };
+                    if !orders.contains(&order) {
+                        orders.push(order);
+                    }
                 }
             }
         }

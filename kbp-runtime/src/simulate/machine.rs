@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use kbp_model::graph::NodeId;
 use kbp_model::instance::Instance;
+use kbp_model::layout::SlotId;
 use kbp_model::tree::View;
 
 use super::Dice;
@@ -20,6 +21,15 @@ const MOST_COUNTED: u128 = 1 << 12;
 /// Finds values for a choice, from the values of the other nodes in its condition.
 pub(crate) type Solver<'a, E> =
     dyn FnMut(NodeId, &[(NodeId, i64)], &mut Dice) -> Result<Vec<u64>, E> + 'a;
+
+/// Some slots of a state, as a point holds them.
+pub(super) fn cells(
+    instance: &Instance,
+    state: &[i64],
+    slots: impl Iterator<Item = SlotId>,
+) -> impl Iterator<Item = u64> {
+    slots.map(|slot| state[slot].abs_diff(instance.layout.slots[slot].range.low))
+}
 
 /// A run in progress.
 #[derive(Clone)]
@@ -60,9 +70,7 @@ impl Machine {
     /// Makes the current state the point.
     pub fn locate(&mut self) {
         self.point.clear();
-        let slots = self.instance.layout.slots.iter();
-        self.point
-            .extend(slots.zip(&self.state).map(|(slot, value)| value.abs_diff(slot.range.low)));
+        self.point.extend(cells(&self.instance, &self.state, 0..self.state.len()));
     }
 
     /// Runs a tick with the choices given.
@@ -120,6 +128,7 @@ impl Machine {
         self.time += 1;
         if self.instance.view == View::Recall {
             self.point.extend(&self.choices);
+            self.point.extend(cells(&self.instance, &self.state, plan.outcomes.iter().copied()));
         } else {
             self.locate();
         }

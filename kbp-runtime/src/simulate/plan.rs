@@ -9,6 +9,8 @@ use kbp_model::layout::{AgentId, Interval, SlotId};
 use kbp_model::tree::Extreme;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::order;
+
 /// A position in [`Plan::nodes`].
 pub(super) type Register = u32;
 
@@ -79,6 +81,8 @@ pub(crate) struct Plan {
     pub choices: Vec<NodeId>,
     /// The unknowns that the outcome or a fault depends on, in order.
     pub unknowns: Vec<usize>,
+    /// As [`Plans::outcomes`].
+    pub outcomes: Arc<[SlotId]>,
     pub uses_time: bool,
     /// The registers before the code runs, with the constants in place.
     pub(super) constants: Vec<i64>,
@@ -106,6 +110,8 @@ type Steps = Vec<Option<usize>>;
 /// The plans of an instance, made when first needed.
 pub(crate) struct Plans {
     pub instance: Arc<Instance>,
+    /// Under recall, the slots whose next values a point holds after the choices of each tick.
+    pub outcomes: Arc<[SlotId]>,
     made: Mutex<FxHashMap<(Steps, bool), Arc<Plan>>>,
 }
 
@@ -116,7 +122,8 @@ fn outputs(step: &Step) -> impl Iterator<Item = NodeId> {
 
 impl Plans {
     pub fn new(instance: &Arc<Instance>) -> Self {
-        Self { instance: Arc::clone(instance), made: Mutex::default() }
+        let outcomes = order::outcomes(instance).into();
+        Self { instance: Arc::clone(instance), outcomes, made: Mutex::default() }
     }
 
     /// The whole tick at a time.
@@ -175,7 +182,7 @@ impl Plans {
         let environment = if with_environment { &instance.transition } else { &idle };
         let updates = || taken().map(|(_, step)| &step.update).chain([environment]);
 
-        let mut plan = Plan::default();
+        let mut plan = Plan { outcomes: Arc::clone(&self.outcomes), ..Plan::default() };
         let faults = updates()
             .flat_map(|update| &update.faults)
             .flat_map(|fault| fault.kind.subject().into_iter().chain([fault.when]));

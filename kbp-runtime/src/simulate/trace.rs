@@ -1,9 +1,9 @@
 //! A recorded run.
 
-use kbp_model::instance::Instance;
 use kbp_model::tree::View;
 
-use super::Machine;
+use super::machine::cells;
+use super::{Machine, Plans};
 use crate::worlds::{Cycle, Point};
 
 /// The states of a run from time 0, and the actions and choices between them.
@@ -48,19 +48,16 @@ impl Trace {
     }
 
     /// The point of this run at a time.
-    pub fn point(&self, instance: &Instance, time: usize) -> Option<Point> {
-        let time = self.fold(time)?;
-        let (state, choices) = match instance.view {
-            View::Recall => (&self.states[0], &self.choices[..time]),
-            _ => (&self.states[time], &[][..]),
-        };
-        let cells = instance
-            .layout
-            .slots
-            .iter()
-            .zip(state)
-            .map(|(slot, value)| value.abs_diff(slot.range.low));
-        Some(cells.chain(choices.iter().flatten().copied()).collect())
+    pub fn point(&self, plans: &Plans, time: usize) -> Option<Point> {
+        let (instance, time) = (&*plans.instance, self.fold(time)?);
+        let first = if instance.view == View::Recall { 0 } else { time };
+        let start = &self.states[first];
+        let mut point: Point = cells(instance, start, 0..start.len()).collect();
+        for time in first..time {
+            point.extend(&self.choices[time]);
+            point.extend(cells(instance, &self.states[time + 1], plans.outcomes.iter().copied()));
+        }
+        Some(point)
     }
 
     /// The run up to a time.

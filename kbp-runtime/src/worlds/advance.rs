@@ -10,10 +10,12 @@ use kbp_model::layout::SlotId;
 use kbp_model::limits;
 use rustc_hash::FxHashMap;
 
-use super::image::Recipe;
+use super::cells::units;
+use super::image::{Recipe, Relation};
 use super::{Answer, Cycle, Layer, Memo, Passage, Reached, Scene, Stop, Tick, Word, Worlds, twin};
 use crate::engine::{Bdd, Var};
 use crate::limits::Limit;
+use crate::order::Basis;
 use crate::simulate::Plan;
 
 impl Worlds {
@@ -46,7 +48,7 @@ impl Worlds {
         Ok(match &tick.passage {
             _ if *set == self.layers[layer].set => self.set(self.after(layer)),
             Passage::States(relation) => relation.image(&mut self.bdds, set)?,
-            Passage::Choices(allowed) => self.bdds.and(set, allowed)?,
+            Passage::Extension(allowed) => self.bdds.and(set, allowed)?,
         })
     }
 
@@ -57,7 +59,7 @@ impl Worlds {
             _ if set.is_false() => Bdd::FALSE,
             _ if *set == self.layers[self.after(layer)].set => among.clone(),
             Passage::States(relation) => relation.preimage(&mut self.bdds, set, among)?,
-            Passage::Choices(allowed) => {
+            Passage::Extension(allowed) => {
                 let before = self.bdds.and_exists(
                     set,
                     allowed,
@@ -163,8 +165,7 @@ impl Worlds {
     fn new_tick(&mut self, layer: usize, plan: Arc<Plan>) -> Answer<(Arc<Tick>, Bdd, Arc<[Word]>)> {
         let instance = Arc::clone(&self.instance);
         if self.recalls() {
-            let ranges =
-                plan.unknowns.iter().map(|&unknown| instance.graph.unknowns[unknown].range);
+            let ranges = units(&plan).map(|unit| unit.range(&instance));
             self.cells.provide_tick(layer, ranges.collect(), &mut self.bdds)?;
         }
         let tests =
@@ -176,38 +177,62 @@ impl Worlds {
             self.find_fault(layer, &update.faults)?;
             assignments.extend(&update.assignments);
         }
-        let (before, mut slots) = (self.set(layer), Arc::clone(&self.layers[layer].slots));
-        let (passage, set) = if self.recalls() {
-            let allowed = plan
-                .choices
-                .iter()
-                .map(|&choice| self.truth(layer, choice))
-                .collect::<Answer<_>>()?;
-            let allowed = self.bdds.all(allowed)?;
-            let set = self.bdds.and(&before, &allowed)?;
-            for (slot, value) in assignments {
-                let mut word = self.word(Scene::At(layer), value)?;
-                // Choices that no run makes would otherwise complicate every later value.
-                if !allowed.is_true() && word != slots[slot] {
-                    word = word.restricted(&mut self.bdds, &set)?;
-                }
-                Arc::make_mut(&mut slots)[slot] = word;
-            }
-            (Passage::Choices(allowed), set)
+        let (passage, set, slots) = if self.recalls() {
+            let (allowed, set, slots) = self.extension(layer, &plan, assignments)?;
+            (Passage::Extension(allowed), set, slots)
         } else {
-            let recipe = self.recipe(layer, &plan, &assignments)?;
-            let (relation, set) = self.stepper.step(&mut self.bdds, recipe, &before)?;
-            (Passage::States(relation), set)
+            let (relation, set) = self.image(layer, &plan, &assignments)?;
+            (Passage::States(relation), set, Arc::clone(&self.layers[layer].slots))
         };
         Ok((Arc::new(Tick { plan, tests, probe: OnceLock::new(), passage }), set, slots))
     }
 
-    fn recipe(
+    /// Under recall: what the cells of a tick must satisfy, and the next layer's points and slots.
+    fn extension(
+        &mut self,
+        layer: usize,
+        plan: &Plan,
+        mut assignments: Vec<(SlotId, NodeId)>,
+    ) -> Answer<(Bdd, Bdd, Arc<[Word]>)> {
+        let mut slots = Arc::clone(&self.layers[layer].slots);
+        let (allowed, set) = match self.basis {
+            Basis::Choices => {
+                let each = plan.choices.iter().map(|&choice| self.truth(layer, choice));
+                let each = each.collect::<Answer<_>>()?;
+                let allowed = self.bdds.all(each)?;
+                let set = self.bdds.and(&self.set(layer), &allowed)?;
+                (allowed, set)
+            }
+            Basis::Outcomes => {
+                let is_outcome =
+                    |pair: &mut (SlotId, _)| plan.outcomes.binary_search(&pair.0).is_ok();
+                let outcomes: Vec<_> = assignments.extract_if(.., is_outcome).collect();
+                for &(slot, _) in &outcomes {
+                    Arc::make_mut(&mut slots)[slot] =
+                        self.cell_word(self.next_cell(layer, slot), |var| var)?;
+                }
+                let (_, set) = self.image(layer, plan, &outcomes)?;
+                (set.clone(), set)
+            }
+        };
+        for (slot, value) in assignments {
+            let mut word = self.word(Scene::At(layer), value)?;
+            // Choices that no run makes would otherwise complicate every later value.
+            if !allowed.is_true() && word != slots[slot] {
+                word = word.restricted(&mut self.bdds, &set)?;
+            }
+            Arc::make_mut(&mut slots)[slot] = word;
+        }
+        Ok((allowed, set, slots))
+    }
+
+    /// The relation that makes these assignments, and what it makes of the layer's points.
+    fn image(
         &mut self,
         layer: usize,
         plan: &Plan,
         assignments: &[(SlotId, NodeId)],
-    ) -> Answer<Recipe> {
+    ) -> Answer<(Arc<Relation>, Bdd)> {
         let scene = Scene::Cut(layer);
         self.scratch.clear();
         let (mut parts, mut changed) = (Vec::new(), Vec::new());
@@ -215,25 +240,30 @@ impl Worlds {
             let is_cut = self.cuts.get(&value) == Some(&slot);
             let value = if is_cut { self.compute(scene, value)? } else { self.word(scene, value)? };
             // Other parts name the twins of a cut, so it counts as changed even if it is not.
-            if is_cut || value != self.layers[layer].slots[slot] {
+            if is_cut || self.recalls() || value != self.layers[layer].slots[slot] {
+                let cell = self.next_cell(layer, slot);
                 let bits = value.encoded(&mut self.bdds, self.cells.range(slot))?;
                 let mut each = Vec::new();
-                for (var, bit) in self.cells.vars(slot).zip(bits) {
+                for (var, bit) in self.cells.vars(cell).zip(bits) {
                     let next = self.bdds.var(twin(var))?;
                     each.push(self.bdds.iff(&next, &bit)?);
                 }
-                parts.push((slot, self.bdds.all(each)?));
-                changed.push(slot);
+                parts.push((cell, self.bdds.all(each)?));
+                changed.push(cell);
             }
         }
         let mut parts = self.in_order(parts);
         for &choice in &plan.choices {
             parts.push(self.holds(scene, choice)?);
         }
-        let choices = self
-            .cells
-            .vars_of(plan.unknowns.iter().map(|&unknown| self.unknown_cell(layer, unknown)));
-        Ok(Recipe { parts, changed: self.cells.vars_of(changed), choices })
+        // Under recall the agents' own choices stay a part of the point.
+        let is_forgotten =
+            |unknown: &usize| !self.recalls() || self.graph.chooser(*unknown).is_none();
+        let forgotten = plan.unknowns.iter().copied().filter(is_forgotten);
+        let choices =
+            self.cells.vars_of(forgotten.map(|unknown| self.unknown_cell(layer, unknown)));
+        let recipe = Recipe { parts, changed: self.cells.vars_of(changed), choices };
+        Ok(self.stepper.step(&mut self.bdds, recipe, &self.layers[layer].set)?)
     }
 
     /// Stops with the first of these faults that a point of the layer reaches.

@@ -1,8 +1,8 @@
 //! Which BDD variables stand for which scalars.
 //!
-//! A cell is a scalar with variables of its own: each slot, then each unknown, which under recall
-//! has a cell for each tick. Every variable has a twin right below it, for its next value or for
-//! its value on a second run.
+//! A cell is a scalar with variables of its own: each slot, then each unknown. Under recall each
+//! tick has cells for its unknowns and its outcomes. Every variable has a twin right below it, for
+//! its next value or for its value on a second run.
 
 use std::ops::Range;
 
@@ -14,7 +14,7 @@ use rustc_hash::FxHashMap;
 use crate::engine::{Bdds, Var};
 use crate::limits::Limit;
 use crate::order::{Order, Ticks, Unit};
-use crate::simulate::Plans;
+use crate::simulate::{Plan, Plans};
 
 /// The cells of one point of a layer, each as its distance from the low end of its range.
 pub(crate) type Point = Vec<u64>;
@@ -26,6 +26,12 @@ const PLANNED_LOOKAHEAD: usize = 256;
 
 pub(crate) fn twin(var: Var) -> Var {
     var + 1
+}
+
+/// Under recall, what has a cell in a tick.
+pub(super) fn units(plan: &Plan) -> impl Iterator<Item = Unit> {
+    let unknowns = plan.unknowns.iter().copied().map(Unit::Unknown);
+    unknowns.chain(plan.outcomes.iter().copied().map(Unit::Slot))
 }
 
 #[derive(Default)]
@@ -50,17 +56,18 @@ impl Cells {
         let mut cells = Self::default();
         let slots = instance.layout.slots.len();
         instance.layout.slots.iter().for_each(|slot| cells.push(slot.range));
-        // For each unknown, its cell at each time that it has one.
-        let mut instances: FxHashMap<usize, Vec<(usize, usize)>> = FxHashMap::default();
+        // For each unit, its cell at each time that it has one.
+        let mut instances: FxHashMap<Unit, Vec<(usize, usize)>> =
+            (0..slots).map(|slot| (Unit::Slot(slot), vec![(0, slot)])).collect();
         if instance.view == View::Recall {
             let lookahead =
                 instance.specs.iter().map(|spec| instance.graph[spec.node].lookahead).max();
             cells.ticks.push(slots);
             for time in 0..instance.end.unwrap_or(0) + lookahead.unwrap_or(0).min(PLANNED_LOOKAHEAD)
             {
-                for &unknown in &plans.at(time).unknowns {
-                    instances.entry(unknown).or_default().push((time, cells.ranges.len()));
-                    cells.push(instance.graph.unknowns[unknown].range);
+                for unit in units(&plans.at(time)) {
+                    instances.entry(unit).or_default().push((time + 1, cells.ranges.len()));
+                    cells.push(unit.range(instance));
                 }
                 cells.ticks.push(cells.ranges.len());
                 if cells.meanings.len() > memory / BYTES_PER_PAIR {
@@ -69,7 +76,7 @@ impl Cells {
             }
         } else {
             for (unknown, declared) in instance.graph.unknowns.iter().enumerate() {
-                instances.insert(unknown, vec![(0, slots + unknown)]);
+                instances.insert(Unit::Unknown(unknown), vec![(1, slots + unknown)]);
                 cells.push(declared.range);
             }
         }
@@ -77,16 +84,7 @@ impl Cells {
         let mut placed = Vec::new();
         for (place, group) in order.groups.iter().enumerate() {
             for (position, &unit) in group.iter().enumerate() {
-                let occurrences = match unit {
-                    Unit::Slot(slot) => vec![(0, slot)],
-                    Unit::Unknown(unknown) => instances
-                        .remove(&unknown)
-                        .into_iter()
-                        .flatten()
-                        .map(|(time, cell)| (time + 1, cell))
-                        .collect(),
-                };
-                for (time, cell) in occurrences {
+                for (time, cell) in instances.remove(&unit).unwrap_or_default() {
                     let band = if order.ticks == Ticks::Apart { time } else { 0 };
                     let bits = cells.vars(cell).enumerate();
                     // Alone in its group, an integer keeps its bits together at each time.
@@ -151,12 +149,12 @@ impl Cells {
         self.ticks[time]
     }
 
-    /// Under recall, the cells of a tick's unknowns, in the order of its plan.
+    /// Under recall, the cells of a tick's [`units`].
     pub fn of_tick(&self, time: usize) -> Range<usize> {
         self.ticks[time]..self.ticks[time + 1]
     }
 
-    /// Under recall, makes sure that the next tick has cells, for unknowns of these ranges.
+    /// Under recall, makes sure that the next tick has cells, of these ranges.
     pub fn provide_tick(
         &mut self,
         time: usize,

@@ -1,7 +1,7 @@
 //! The value of a node of the graph, as a function of the point and of this tick's choices.
 
 use kbp_model::graph::{Node, NodeId, Op};
-use kbp_model::layout::Interval;
+use kbp_model::layout::{Interval, SlotId};
 use kbp_model::tree::Extreme;
 
 use super::{Answer, Memo, Word, Worlds, twin};
@@ -52,7 +52,9 @@ impl Worlds {
             return Ok(word.clone());
         }
         let word = match (scene, self.cuts.get(&node)) {
-            (Scene::Cut(_), Some(&slot)) => self.cell_word(slot, twin)?,
+            (Scene::Cut(layer), Some(&slot)) => {
+                self.cell_word(self.next_cell(layer, slot), twin)?
+            }
             _ => self.compute(scene, node)?,
         };
         self.memo(scene, node).insert(node, word.clone());
@@ -76,6 +78,17 @@ impl Worlds {
             self.cells.before_tick(layer) + self.plans.at(layer).position_of(unknown)
         } else {
             self.instance.layout.slots.len() + unknown
+        }
+    }
+
+    /// The cell whose twins stand for the next value of a slot. Under recall that is an outcome.
+    pub(super) fn next_cell(&self, layer: usize, slot: SlotId) -> usize {
+        if self.recalls() {
+            let outcomes = &self.plans.outcomes;
+            self.cells.of_tick(layer).end - outcomes.len()
+                + outcomes.partition_point(|&other| other < slot)
+        } else {
+            slot
         }
     }
 

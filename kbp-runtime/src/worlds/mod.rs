@@ -1,8 +1,8 @@
 //! The system of runs, held symbolically as one layer of points for each time.
 //!
 //! Under the clock and observation views a point is a state. Under recall it is an initial state
-//! and every choice made since; each variable is then a function of those, and history needs no
-//! variables of its own. Everything above this module treats the two alike.
+//! and every choice made since, or what came of it; each variable is then a function of those.
+//! Everything above this module treats the two alike.
 
 mod advance;
 mod cells;
@@ -39,7 +39,7 @@ use self::image::{Relation, Stepper};
 use self::likeness::Likenesses;
 use crate::engine::{Bdd, Bdds, Engine, Var};
 use crate::limits::{Limit, Watch};
-use crate::order::Order;
+use crate::order::{Basis, Order};
 use crate::simulate::{Plan, Plans, Trace};
 
 /// Why there is no answer.
@@ -115,8 +115,8 @@ pub(crate) struct Tick {
 
 enum Passage {
     States(Arc<Relation>),
-    /// Under recall, what the choices of this tick must satisfy.
-    Choices(Bdd),
+    /// Under recall, what the cells of this tick must satisfy.
+    Extension(Bdd),
 }
 
 pub(crate) struct Worlds {
@@ -130,6 +130,7 @@ pub(crate) struct Worlds {
     pub cycle: Option<Cycle>,
     /// For each layer, the points on fair runs, once they are known.
     pub fair: Option<Vec<Bdd>>,
+    basis: Basis,
     cells: Cells,
     layers: Vec<Layer>,
     stepper: Stepper,
@@ -170,6 +171,7 @@ impl Worlds {
             memory,
             cycle: None,
             fair: None,
+            basis: order.basis,
             cells,
             layers: Vec::new(),
             stepper: Stepper::default(),

@@ -46,6 +46,10 @@ impl Pace {
             && self.foreseen(depth, layers) < 2.0 * self.spent as f64
     }
 
+    pub fn is_ahead_of(&self, other: &Self) -> bool {
+        self.marks.len() > other.marks.len()
+    }
+
     pub fn grows_slower_than(&self, other: &Self) -> bool {
         let depth = self.marks.len().min(other.marks.len());
         self.power(depth) < other.power(depth)

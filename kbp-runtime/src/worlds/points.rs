@@ -218,7 +218,7 @@ impl Worlds {
                     layer,
                     &before,
                     &like
-                        .and_then(|like| like.point(&self.instance, time))
+                        .and_then(|like| like.point(&self.plans, time))
                         .unwrap_or_else(|| later.clone()),
                 )?
             };
@@ -236,13 +236,7 @@ impl Worlds {
         for (time, next) in points[1..].iter().enumerate() {
             let layer = self.layer_at(time);
             let tick = self.ready_tick(layer)?;
-            let choices = if self.recalls() {
-                next[self.cells.of_tick(layer)].to_vec()
-            } else {
-                let wanted: Vec<_> = self.state_of(next).into_iter().enumerate().collect();
-                self.solve(layer, &machine, &wanted, None)?
-                    .expect("each point follows the one before")
-            };
+            let choices = self.choices_into(layer, &machine, next)?;
             machine.force(&tick, &choices);
             trace.push(&machine);
         }

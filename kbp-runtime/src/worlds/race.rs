@@ -131,8 +131,29 @@ pub(crate) fn synthesize(
         let promise = |rival: &Runner| rival.pace.promise(&leader.pace, layers);
         rivals.sort_by(|a, b| promise(b).total_cmp(&promise(a)));
         if let Some(best) = rivals.first_mut().filter(|best| promise(best) > 1.0) {
-            std::mem::swap(best, &mut leader);
+            // Choices always start more cheaply than outcomes, so there a start proves nothing.
+            let is_on_trial = best.order.basis != leader.order.basis;
+            if is_on_trial && let Some(worlds) = race.run(best, Some(allowance), 1)? {
+                return Ok(worlds);
+            }
+            if !is_on_trial || best.pace.is_ahead_of(&leader.pace) {
+                std::mem::swap(best, &mut leader);
+            }
         }
         allowance = allowance.saturating_mul(GROWTH);
+    }
+}
+
+#[cfg(test)]
+impl Worlds {
+    /// What synthesis gives if this order wins.
+    pub fn in_order_of(instance: &Arc<Instance>, order: &Order, limits: &Limits) -> Answer<Self> {
+        let (plans, engine) = (Arc::new(Plans::new(instance)), Engine::default());
+        let mut worlds =
+            Self::new(instance, &plans, order, engine, limits.memory(), limits.watch())?;
+        while !worlds.is_complete() {
+            worlds.advance()?;
+        }
+        Ok(worlds)
     }
 }

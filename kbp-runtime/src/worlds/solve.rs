@@ -5,6 +5,7 @@ use kbp_model::layout::SlotId;
 
 use super::{Answer, Scene, Word, Worlds};
 use crate::engine::Bdd;
+use crate::order::Basis;
 use crate::simulate::{Dice, Machine};
 
 impl Worlds {
@@ -17,6 +18,46 @@ impl Worlds {
         wanted: &[(SlotId, i64)],
         dice: Option<&mut Dice>,
     ) -> Answer<Option<Vec<u64>>> {
+        let (fitting, tick) = (self.fitting(layer, machine, wanted)?, self.tick(layer)?);
+        self.values_for(layer, &fitting, &tick.plan.unknowns, dice)
+    }
+
+    /// Values for the unknowns of the tick's plan that lead to a point which follows the machine's.
+    pub(super) fn choices_into(
+        &mut self,
+        layer: usize,
+        machine: &Machine,
+        next: &[u64],
+    ) -> Answer<Vec<u64>> {
+        let (plan, mut wanted, mut kept) = (self.plans.at(layer), Vec::new(), Bdd::TRUE);
+        if self.recalls() {
+            let (choices, outcomes) = next[self.cells.of_tick(layer)].split_at(plan.unknowns.len());
+            if self.basis == Basis::Choices {
+                return Ok(choices.to_vec());
+            }
+            wanted.extend(plan.outcomes.iter().zip(outcomes).map(|(&slot, &value)| {
+                (slot, self.cells.range(slot).low.wrapping_add_unsigned(value))
+            }));
+            let made = plan.unknowns.iter().zip(choices);
+            let (unknowns, values): (Vec<_>, Vec<_>) =
+                made.filter(|made| self.graph.chooser(*made.0).is_some()).unzip();
+            kept = self.choosing(layer, &unknowns, &values)?;
+        } else {
+            wanted.extend(self.state_of(next).into_iter().enumerate());
+        }
+        let fitting = self.fitting(layer, machine, &wanted)?;
+        let fitting = self.bdds.and(&fitting, &kept)?;
+        let choices = self.values_for(layer, &fitting, &plan.unknowns, None)?;
+        Ok(choices.expect("each point follows the one before"))
+    }
+
+    /// The choices of a tick that give the next state these values.
+    fn fitting(
+        &mut self,
+        layer: usize,
+        machine: &Machine,
+        wanted: &[(SlotId, i64)],
+    ) -> Answer<Bdd> {
         let tick = self.ready_tick(layer)?;
         let (plan, scene) = (&tick.plan, Scene::Fixed(layer));
         let mut answers = Vec::new();
@@ -45,8 +86,7 @@ impl Worlds {
             };
             each.push(next.equals(&mut self.bdds, &Word::constant(value.into()))?);
         }
-        let fitting = self.bdds.all(each)?;
-        self.values_for(layer, &fitting, &plan.unknowns, dice)
+        Ok(self.bdds.all(each)?)
     }
 
     /// Values for the unknowns of one [`Op::Choose`], given those of everything else in it.
