@@ -226,30 +226,6 @@ impl Graph {
         self.node(Op::Common(group.iter().map(|member| member.0).collect()), &args, Interval::BOOL)
     }
 
-    /// `next(ticks, a)`.
-    pub fn next(&mut self, ticks: usize, a: NodeId) -> NodeId {
-        match self[a].op {
-            _ if ticks == 0 => a,
-            Op::Next(more) => self.next(ticks + more, self[a].args[0]),
-            _ => self.node(Op::Next(ticks), &[a], self[a].range),
-        }
-    }
-
-    /// `eventually(a)`.
-    pub fn eventually(&mut self, a: NodeId) -> NodeId {
-        match self[a].op {
-            Op::Eventually => a,
-            _ => self.node(Op::Eventually, &[a], self[a].range),
-        }
-    }
-
-    /// `always(a)`.
-    pub fn always(&mut self, a: NodeId) -> NodeId {
-        let fails = self.not(a);
-        let ever = self.eventually(fails);
-        self.not(ever)
-    }
-
     /// A plain operation again, on arguments whose bounds are no wider than before.
     pub(super) fn rebuild(&mut self, op: Op, args: &[NodeId]) -> NodeId {
         let all = args.iter().copied();

@@ -4,13 +4,15 @@
 //! nodes are one node, and a node's arguments always come before it.
 
 mod build;
+mod future;
 mod op;
+mod past;
 
 use std::ops::{Index, Range};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-pub use op::Op;
+pub use op::{Op, Register};
 
 use crate::layout::{AgentId, Interval};
 
@@ -41,8 +43,10 @@ pub struct Node {
     pub range: Interval,
     /// Whether its value depends on the rest of the run. Knowledge never does.
     pub temporal: bool,
-    /// Whether knowledge stands anywhere in it.
+    /// Whether knowledge or `can` stands anywhere in it.
     pub epistemic: bool,
+    /// Whether the past stands anywhere in it.
+    pub historic: bool,
     /// Whether it is the same function of the state and the choices at every time.
     pub timeless: bool,
     /// Whether it depends on a choice of the environment or of the step that it stands in.
@@ -178,10 +182,11 @@ impl Graph {
         let own_lookahead = if let Op::Next(ticks) = op { ticks } else { 0 };
         let varies_with_time = op.is_temporal()
             || op.is_knowledge()
-            || matches!(op, Op::Time | Op::Action(_) | Op::Payload(..));
+            || matches!(op, Op::Time | Op::Action(_) | Op::Payload(..) | Op::Past(_));
         let node = Node {
             temporal: op.is_temporal() || !op.is_knowledge() && parts().any(|arg| arg.temporal),
             epistemic: op.is_knowledge() || parts().any(|arg| arg.epistemic),
+            historic: matches!(op, Op::Past(_)) || parts().any(|arg| arg.historic),
             timeless: !varies_with_time && parts().all(|arg| arg.timeless),
             chosen: matches!(op, Op::Chosen(_)) || parts().any(|arg| arg.chosen),
             lookahead: parts().map(|arg| arg.lookahead).max().unwrap_or(0) + own_lookahead,

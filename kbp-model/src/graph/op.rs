@@ -60,17 +60,37 @@ pub enum Op {
     Next(usize),
     /// Whether the argument holds at some time from now to the end.
     Eventually,
+    /// Whether the second argument holds at some time from now to the end, and the first at every
+    /// time before that.
+    Until,
+    /// Whether the argument holds on some run that is the same as this one up to now.
+    Can,
+    /// Something that the run so far has left behind.
+    Past(Register),
+}
+
+/// What the past operators are made of: a value that each tick hands on to the next.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Register {
+    /// The argument's value one tick ago, and this value at time 0. The argument may speak of
+    /// that tick's actions.
+    Delayed(i64),
+    /// The argument's value at time 0. At time 0 itself it is the low end of the range.
+    First,
+    /// Whether `since` held of the two arguments one tick ago; false at time 0.
+    Since,
 }
 
 impl Op {
-    /// Whether the operation looks at other runs.
+    /// Whether the operation looks at other runs. [`Self::Can`] is what an agent who has seen
+    /// everything considers possible.
     pub fn is_knowledge(&self) -> bool {
-        matches!(self, Self::Possible(_) | Self::KnowsValue(_) | Self::Common(_))
+        matches!(self, Self::Possible(_) | Self::KnowsValue(_) | Self::Common(_) | Self::Can)
     }
 
     /// Whether the operation looks at later times.
     pub fn is_temporal(&self) -> bool {
-        matches!(self, Self::Next(_) | Self::Eventually)
+        matches!(self, Self::Next(_) | Self::Eventually | Self::Until)
     }
 
     /// The operation's value, given that of each argument, if it depends on nothing else.
