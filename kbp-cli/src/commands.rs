@@ -62,7 +62,7 @@ fn vet(command: &Command, model: &Model<System>) -> Result<(), Failure> {
     if specs.is_empty() && formulas.is_empty() && time == 0 {
         return Ok(());
     }
-    match model.vet(specs, &formulas)? {
+    match model.validate(specs, &formulas)? {
         Some(end) if time > end => Err(Failure::input(
             format!("time {time} is past the end of the system"),
             format!("give a `--time` from 0 to {end}"),

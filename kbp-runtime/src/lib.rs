@@ -1,16 +1,40 @@
 //! Synthesis, checking and simulation. Use them through the [kbp](https://docs.rs/kbp) crate,
 //! which re-exports everything here that is stable.
 
-mod api;
-mod check;
-mod engine;
-mod explain;
-mod export;
+// Each module uses only those before it. `tests/layers.rs` keeps it so.
 mod limits;
+
+mod value;
+
+mod engine;
+
 mod order;
-mod program;
+
+mod concrete;
+
+mod error;
+
+mod encoding;
+
+mod structure;
+
+mod logic;
+
+mod traces;
+
+mod synthesis;
+
+mod explain;
+
+mod check;
+
 mod simulate;
-mod worlds;
+
+mod program;
+
+mod export;
+
+mod api;
 
 pub use kbp_model::tree::View;
 
@@ -20,8 +44,8 @@ pub use self::api::{
     Agent, Count, Diagnostic, Doubt, Error, Explanation, Fault, Implementation, Model, Position,
     Program, Protocol, Run, Simulation, Simulator, System, Tick, Verdict, untyped,
 };
+pub use self::concrete::Cycle;
 pub use self::engine::Engine;
 #[doc(hidden)]
 pub use self::limits::default_memory;
 pub use self::limits::{Cancel, Limit, Progress, Stage};
-pub use self::worlds::Cycle;

@@ -9,8 +9,8 @@ use kbp_model::source::{self, Span};
 
 use super::diagnostic::Sources;
 use super::{Diagnostic, Run, untyped};
+use crate::error::Failure;
 use crate::limits::{Limit, Progress};
-use crate::worlds::Stop;
 
 /// Why there is no answer. `Debug` prints what `Display` does, so `?` in `main` reads well.
 #[derive(Clone)]
@@ -83,7 +83,7 @@ impl Error {
     }
 
     pub(super) fn stopped(
-        stop: Stop,
+        stop: Failure,
         sources: &Sources,
         instance: &Arc<Instance>,
         progress: Progress,
@@ -105,16 +105,17 @@ impl Error {
             )
         };
         match stop {
-            Stop::Limit(limit) => Self::Limit { limit, progress },
-            Stop::Invalid(found) => Self::invalid(sources, found),
-            Stop::Refused(message) => Self::Argument { message },
-            Stop::Fault(reached) => {
+            Failure::Limit(limit) => Self::Limit { limit, progress },
+            Failure::Invalid(found) => Self::invalid(sources, found),
+            Failure::Refused(message) => Self::Argument { message },
+            Failure::Faulty(_) => unreachable!("`traces::with_run` has seen every failure"),
+            Failure::Fault(reached) => {
                 let (message, help) = reached.fault.kind.describe(reached.value);
                 let diagnostic =
                     sources.locate(source::Diagnostic::new(reached.fault.span, message).help(help));
                 Self::Fault(Box::new(Fault { diagnostic, run: Run::new(instance, reached.trace) }))
             }
-            Stop::NoInitialState => {
+            Failure::NoInitialState => {
                 let inits = system
                     .environment
                     .inits
@@ -127,7 +128,7 @@ impl Error {
                     help,
                 ))
             }
-            Stop::NoFairRun => {
+            Failure::NoFairRun => {
                 let spans = system.environment.fair.iter().map(|each| each.expr.span).collect();
                 let help = "no run makes every `fair` condition hold infinitely often; weaken one";
                 Self::NoFairRun(about(

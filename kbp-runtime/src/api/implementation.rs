@@ -8,11 +8,13 @@ use kbp_model::tree::View;
 use num_bigint::BigUint;
 
 use super::session::Session;
-use super::vet::spec_named;
+use super::validate::spec_named;
 use super::{Error, Explanation, Run, Simulator, System, Verdict};
+use crate::concrete::Cycle;
+use crate::error::Result;
 use crate::limits::Stage;
-use crate::worlds::{Answer, Cycle};
-use crate::{check, explain, export, program};
+use crate::structure::points;
+use crate::{check, explain, export, logic, program, traces};
 
 /// The one system of runs in which every knowledge test has the value that it should.
 ///
@@ -60,8 +62,10 @@ impl<S: System> Implementation<S> {
     /// [`Error::Limit`].
     pub fn state_counts(&self) -> Result<Vec<Count>, Error> {
         let steps = self.steps();
-        self.session.work(Stage::Counting, |worlds| {
-            (0..=steps).map(|time| worlds.count_states(worlds.layer_at(time)).map(Count)).collect()
+        self.session.work(Stage::Counting, |structure| {
+            (0..=steps)
+                .map(|time| points::count_states(structure, structure.layer_at(time)).map(Count))
+                .collect()
         })
     }
 
@@ -113,12 +117,12 @@ impl<S: System> Implementation<S> {
     fn decide(&self, positions: Vec<usize>) -> Result<Vec<Verdict<S>>, Error> {
         let instance = &self.session.instance;
         let specs = &instance.system.specs;
-        let decisions = self.session.work(Stage::Checking, |worlds| {
-            check::prepare(worlds)?;
+        let decisions = self.session.work(Stage::Checking, |structure| {
+            logic::confine_to_fair_runs(structure)?;
             positions
                 .iter()
-                .map(|&at| check::decide(worlds, &specs[at].formula, Some(&instance.specs[at])))
-                .collect::<Answer<Vec<_>>>()
+                .map(|&at| check::decide(structure, &specs[at].formula, Some(&instance.specs[at])))
+                .collect::<Result<Vec<_>>>()
         })?;
         Ok(positions
             .into_iter()
@@ -133,9 +137,9 @@ impl<S: System> Implementation<S> {
     ///
     /// As for [`check`](Self::check), and [`Error::Invalid`] for a mistake in the formula.
     pub fn check_formula(&self, formula: &str) -> Result<Verdict<S>, Error> {
-        let decision = self
-            .session
-            .work_on(Stage::Checking, formula, |worlds, expr| check::decide(worlds, expr, None))?;
+        let decision = self.session.work_on(Stage::Checking, formula, |structure, expr| {
+            check::decide(structure, expr, None)
+        })?;
         Ok(Verdict::new(&self.session.instance, formula.trim(), decision))
     }
 
@@ -164,7 +168,7 @@ impl<S: System> Implementation<S> {
     ///
     /// [`Error::NoFairRun`] if that is so of every state.
     pub fn unfair_run(&self) -> Result<Option<Run<S>>, Error> {
-        let trace = self.session.work(Stage::Checking, check::unfair_run)?;
+        let trace = self.session.work(Stage::Checking, traces::unfair_run)?;
         Ok(trace.map(|trace| Run::new(&self.session.instance, trace)))
     }
 
@@ -180,8 +184,8 @@ impl<S: System> Implementation<S> {
     /// As for [`explain`](Self::explain).
     pub fn holds(&self, run: &Run<S>, time: usize, formula: &str) -> Result<bool, Error> {
         let trace = run.within(&self.session.instance)?;
-        self.session.work_on(Stage::Checking, formula, |worlds, expr| {
-            explain::holds(worlds, trace, time, expr)
+        self.session.work_on(Stage::Checking, formula, |structure, expr| {
+            explain::holds(structure, trace, time, expr)
         })
     }
 
@@ -199,8 +203,8 @@ impl<S: System> Implementation<S> {
         formula: &str,
     ) -> Result<Explanation<S>, Error> {
         let trace = run.within(&self.session.instance)?;
-        let account = self.session.work_on(Stage::Checking, formula, |worlds, expr| {
-            explain::explain(worlds, trace, time, expr)
+        let account = self.session.work_on(Stage::Checking, formula, |structure, expr| {
+            explain::explain(structure, trace, time, expr)
         })?;
         Ok(Explanation::new(&self.session.instance, account))
     }
@@ -212,7 +216,7 @@ impl<S: System> Implementation<S> {
     /// [`Error::TooManyWorlds`], and [`Error::Argument`] for a time past the end.
     pub fn graph(&self, time: usize) -> Result<String, Error> {
         let picture =
-            self.session.work(Stage::Counting, |worlds| explain::picture(worlds, time))?;
+            self.session.work(Stage::Counting, |structure| explain::picture(structure, time))?;
         picture.ok_or(Error::TooManyWorlds { most: explain::MOST_WORLDS })
     }
 }

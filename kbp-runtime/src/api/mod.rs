@@ -12,8 +12,8 @@ mod run;
 mod session;
 mod simulator;
 pub mod untyped;
+mod validate;
 mod verdict;
-mod vet;
 
 use std::fmt::Debug;
 

@@ -13,11 +13,11 @@ use kbp_syntax::Parsed;
 
 use super::diagnostic::Sources;
 use super::session::Session;
-use super::vet::{spec_named, vet_formula};
+use super::validate::{spec_named, validate_formula};
 use super::{Error, Implementation, System};
 use crate::engine::Engine;
 use crate::limits::{Cancel, Limits, Progress, Stage};
-use crate::worlds::synthesize;
+use crate::synthesis::synthesize;
 
 /// A system with its params and settings, ready for [`synthesize`](Self::synthesize).
 ///
@@ -116,7 +116,7 @@ impl<S: System> Model<S> {
             let mut progress = Progress { stage: Stage::Synthesis, ticks: 0, end: instance.end };
             limits.report(progress);
             match synthesize(&instance, *engine, limits, &watch, &mut progress.ticks) {
-                Ok(worlds) => Ok(Session::new(source, limits.clone(), worlds)),
+                Ok(structure) => Ok(Session::new(source, limits.clone(), structure)),
                 Err(stop) => Err(Error::stopped(stop, &sources, &instance, progress)),
             }
         })?;
@@ -126,11 +126,11 @@ impl<S: System> Model<S> {
     /// For the command: finds mistakes in these names of specs and these formulas without
     /// synthesis, and gives the system's end, if it has one.
     #[doc(hidden)]
-    pub fn vet(&self, specs: &[String], formulas: &[&String]) -> Result<Option<usize>, Error> {
+    pub fn validate(&self, specs: &[String], formulas: &[&String]) -> Result<Option<usize>, Error> {
         with_deep_stack(|| {
             let instance = load(&Sources::of(&self.source), self.name.as_deref(), &self.settings)?;
             specs.iter().try_for_each(|name| spec_named(&instance.system, name).map(drop))?;
-            formulas.iter().try_for_each(|text| vet_formula(&instance, &self.source, text))?;
+            formulas.iter().try_for_each(|text| validate_formula(&instance, &self.source, text))?;
             Ok(instance.end)
         })
     }
@@ -217,10 +217,21 @@ impl<S> fmt::Debug for Model<S> {
 
 #[cfg(test)]
 mod tests {
-    use super::{Arc, Implementation, Session, Sources, View, load};
-    use crate::order::{Basis, candidates};
+    use super::{Arc, Engine, Implementation, Instance, Limits, Session, Sources, View, load};
+    use crate::concrete::Plans;
+    use crate::error::Result;
+    use crate::order::{Basis, Order, candidates};
+    use crate::structure::Structure;
     use crate::untyped;
-    use crate::worlds::Worlds;
+
+    fn in_order(instance: &Arc<Instance>, order: &Order, limits: &Limits) -> Result<Structure> {
+        let (plans, engine) = (Arc::new(Plans::new(instance)), Engine::default());
+        let mut structure = Structure::new(&plans, order, engine, limits.memory(), limits.watch())?;
+        while !structure.is_complete() {
+            crate::synthesis::step(&mut structure)?;
+        }
+        Ok(structure)
+    }
 
     /// On a small system the first order always wins, so no other test tries the rest.
     /// The expected answers are from `models/expected.json`.
@@ -238,10 +249,10 @@ mod tests {
             let instance = Arc::new(instance);
             for order in candidates(&instance) {
                 bases.push(order.basis);
-                let Ok(worlds) = Worlds::in_order_of(&instance, &order, &model.limits) else {
+                let Ok(structure) = in_order(&instance, &order, &model.limits) else {
                     panic!("no answer in {order:?}");
                 };
-                let session = Session::new(&model.source, model.limits.clone(), worlds);
+                let session = Session::new(&model.source, model.limits.clone(), structure);
                 let system = Implementation::<untyped::System>::new(session);
                 assert_eq!(system.state_counts().unwrap(), counts);
                 let verdicts = system.check().unwrap();

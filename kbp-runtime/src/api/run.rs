@@ -9,7 +9,7 @@ use kbp_model::print::system_text;
 
 use super::codec::{ActionReader, StateReader};
 use super::{Error, System};
-use crate::simulate::{Trace, table};
+use crate::concrete::{Trace, table};
 
 /// One time of a run.
 #[non_exhaustive]

@@ -9,10 +9,14 @@ use kbp_model::tree::Expr;
 
 use super::Error;
 use super::diagnostic::Sources;
-use super::vet::read_formula;
+use super::validate::read_formula;
+use crate::concrete::Cycle;
+use crate::concrete::Plans;
+use crate::error::{Failure, Result};
 use crate::limits::{Limits, Progress, Stage, Watch};
-use crate::simulate::{Caches, Engineer, Plans};
-use crate::worlds::{Answer, Cycle, Stop, Worlds};
+use crate::simulate::{Caches, Engineer};
+use crate::structure::Structure;
+use crate::traces;
 
 pub(super) struct Session {
     pub source: Arc<Source>,
@@ -20,19 +24,19 @@ pub(super) struct Session {
     pub cycle: Option<Cycle>,
     plans: Arc<Plans>,
     limits: Limits,
-    worlds: Mutex<Worlds>,
+    structure: Mutex<Structure>,
     caches: Mutex<Caches>,
 }
 
 impl Session {
-    pub fn new(source: &Arc<Source>, limits: Limits, worlds: Worlds) -> Self {
+    pub fn new(source: &Arc<Source>, limits: Limits, structure: Structure) -> Self {
         Self {
             source: Arc::clone(source),
-            instance: Arc::clone(&worlds.instance),
-            cycle: worlds.cycle,
-            plans: Arc::clone(&worlds.plans),
+            instance: Arc::clone(&structure.instance),
+            cycle: structure.cycle,
+            plans: Arc::clone(&structure.plans),
             limits,
-            worlds: Mutex::new(worlds),
+            structure: Mutex::new(structure),
             caches: Mutex::default(),
         }
     }
@@ -46,7 +50,7 @@ impl Session {
     pub fn work<T: Send>(
         &self,
         stage: Stage,
-        work: impl FnOnce(&mut Worlds) -> Answer<T> + Send,
+        work: impl FnOnce(&mut Structure) -> Result<T> + Send,
     ) -> Result<T, Error> {
         self.run(stage, &Sources::of(&self.source), Some(&self.limits), work)
     }
@@ -56,14 +60,15 @@ impl Session {
         &self,
         stage: Stage,
         text: &str,
-        work: impl FnOnce(&mut Worlds, &Expr) -> Answer<T> + Send,
+        work: impl FnOnce(&mut Structure, &Expr) -> Result<T> + Send,
     ) -> Result<T, Error> {
         let formula = Arc::new(Source::new("<formula>", text));
         let sources =
             Sources { system: Arc::clone(&self.source), formula: Some(Arc::clone(&formula)) };
-        self.run(stage, &sources, Some(&self.limits), |worlds| {
-            let expr = read_formula(&worlds.instance.system, &formula).map_err(Stop::Invalid)?;
-            work(worlds, &expr)
+        self.run(stage, &sources, Some(&self.limits), |structure| {
+            let expr =
+                read_formula(&structure.instance.system, &formula).map_err(Failure::Invalid)?;
+            work(structure, &expr)
         })
     }
 
@@ -72,16 +77,21 @@ impl Session {
         stage: Stage,
         sources: &Sources,
         limits: Option<&Limits>,
-        work: impl FnOnce(&mut Worlds) -> Answer<T> + Send,
+        work: impl FnOnce(&mut Structure) -> Result<T> + Send,
     ) -> Result<T, Error> {
         let progress = Progress { stage, ticks: self.steps(), end: self.instance.end };
         let answer = with_deep_stack(|| {
             limits.iter().for_each(|limits| limits.report(progress));
-            let mut worlds = self.worlds.lock().unwrap_or_else(PoisonError::into_inner);
-            worlds.bdds.watch = limits.map_or_else(Watch::default, Limits::watch);
-            let answer =
-                worlds.bdds.watch.check().map_err(Stop::from).and_then(|()| work(&mut worlds));
-            worlds.tidy();
+            let mut structure = self.structure.lock().unwrap_or_else(PoisonError::into_inner);
+            structure.bdds.watch = limits.map_or_else(Watch::default, Limits::watch);
+            let answer = structure
+                .bdds
+                .watch
+                .check()
+                .map_err(Failure::from)
+                .and_then(|()| work(&mut structure));
+            let answer = answer.map_err(|failure| traces::with_run(&mut structure, failure));
+            structure.clear_caches();
             answer
         });
         answer.map_err(|stop| Error::stopped(stop, sources, &self.instance, progress))
@@ -103,13 +113,16 @@ impl Engineer for Session {
         self.caches.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    fn ask<T: Send>(&self, work: impl FnOnce(&mut Worlds) -> Answer<T> + Send) -> Result<T, Error> {
+    fn ask<T: Send>(
+        &self,
+        work: impl FnOnce(&mut Structure) -> Result<T> + Send,
+    ) -> Result<T, Error> {
         self.work(Stage::Simulation, work)
     }
 
     fn insist<T: Send>(
         &self,
-        work: impl FnOnce(&mut Worlds) -> Answer<T> + Send,
+        work: impl FnOnce(&mut Structure) -> Result<T> + Send,
     ) -> Result<T, Error> {
         self.run(Stage::Simulation, &Sources::of(&self.source), None, work)
     }

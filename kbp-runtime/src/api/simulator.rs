@@ -8,6 +8,7 @@ use super::pins::listed;
 use super::run::read_state;
 use super::session::Session;
 use super::{Error, Run, System, Tick};
+use crate::concrete::Trace;
 use crate::limits::Stage;
 use crate::simulate::{self, Runner};
 
@@ -53,8 +54,8 @@ impl<S: System> Simulator<S> {
     /// or a temporal operator outside knowledge.
     pub fn start_where(&self, formula: &str) -> Result<Simulation<S>, Error> {
         let seed = self.seed;
-        match self.session.work_on(Stage::Simulation, formula, |worlds, expr| {
-            simulate::start_where(worlds, seed, expr)
+        match self.session.work_on(Stage::Simulation, formula, |structure, expr| {
+            simulate::start_where(structure, seed, expr)
         })? {
             Some(state) => self.simulation(state, None),
             None => Err(Error::Impossible {
@@ -76,7 +77,7 @@ impl<S: System> Simulator<S> {
     fn simulation(
         &self,
         state: Vec<i64>,
-        script: Option<Arc<simulate::Trace>>,
+        script: Option<Arc<Trace>>,
     ) -> Result<Simulation<S>, Error> {
         let runner = Runner::new(&*self.session, self.seed, state, script)?;
         Ok(Simulation {

@@ -6,18 +6,19 @@ use kbp_model::graph::{Graph, NodeId};
 use kbp_model::instantiate::{Clause, Examiner, Shape};
 use kbp_model::tree::Expr;
 
-use super::search::is_satisfiable;
-use crate::worlds::{Answer, Worlds};
+use crate::error::Result;
+use crate::structure::Structure;
+use crate::traces::is_satisfiable;
 
 /// Definitions can double a formula's text again and again, so only so many parts are looked at.
 const MOST_PARTS: usize = 100_000;
 
-pub(super) fn is_vacuous(worlds: &mut Worlds, expr: &Expr, node: NodeId) -> Answer<bool> {
-    let instance = Arc::clone(&worlds.instance);
+pub(super) fn is_vacuous(structure: &mut Structure, expr: &Expr, node: NodeId) -> Result<bool> {
+    let instance = Arc::clone(&structure.instance);
     let mut search =
-        Search { examiner: Examiner::new(&instance), graph: &mut worlds.graph, parts: 0 };
+        Search { examiner: Examiner::new(&instance), graph: &mut structure.graph, parts: 0 };
     match search.trigger(&Examiner::clause(expr, node)) {
-        Some(trigger) => Ok(!is_satisfiable(worlds, trigger)?),
+        Some(trigger) => Ok(!is_satisfiable(structure, trigger)?),
         None => Ok(false),
     }
 }

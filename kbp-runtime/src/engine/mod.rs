@@ -6,6 +6,7 @@ mod cudd;
 mod diagram;
 mod oxidd;
 mod table;
+mod word;
 
 use std::ops::Not;
 use std::sync::Arc;
@@ -13,6 +14,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 pub(crate) use diagram::{Diagram, Edge};
+pub(crate) use word::Word;
 
 use self::backend::Operation;
 use self::table::{Store, Table};
@@ -91,6 +93,8 @@ impl Not for Bdd {
 pub(crate) struct Bdds {
     store: Box<dyn Store>,
     pub watch: Watch,
+    /// The memory limit, in bytes.
+    pub memory: usize,
     /// The single variables that have been asked for, both ways round.
     functions_of_vars: FxHashMap<Var, Bdd>,
     vars_of_functions: FxHashMap<Bdd, Var>,
@@ -107,12 +111,20 @@ impl Bdds {
             Engine::Cudd => Box::new(Table::<cudd::Cudd>::new(order, memory)?),
         };
         let (functions_of_vars, vars_of_functions) = Default::default();
-        Ok(Self { store, watch, functions_of_vars, vars_of_functions })
+        Ok(Self { store, watch, memory, functions_of_vars, vars_of_functions })
     }
 
-    /// The variables from the top down. Any operation may change it, but keeps twins together.
+    /// The variables from the top down. Any operation may change it, but keeps primed variables together.
     pub fn order(&self) -> Vec<Var> {
         self.store.order()
+    }
+
+    /// The place of each variable in the order.
+    pub fn levels(&self) -> Vec<usize> {
+        let order = self.order();
+        let mut levels = vec![0; order.len()];
+        order.into_iter().enumerate().for_each(|(level, var)| levels[var as usize] = level);
+        levels
     }
 
     /// Takes on an order that has new variables, and the old ones in their present order.

@@ -3,8 +3,8 @@
 use num_bigint::BigUint;
 
 use super::{Bdd, Bdds, Engine, Var};
+use crate::concrete::Rng;
 use crate::limits::{Limit, Watch};
-use crate::simulate::Dice;
 
 const ENGINES: &[Engine] = &[
     Engine::Oxidd,
@@ -36,16 +36,16 @@ fn table(bdds: &Bdds, f: &Bdd, first: Var) -> u64 {
 fn operations_agree_with_truth_tables() {
     for &engine in ENGINES {
         let bdds = &mut Bdds::new(engine, &ORDER, 1 << 28, Watch::default()).unwrap();
-        let mut dice = Dice::new(1, 0);
+        let mut rng = Rng::new(1, 0);
         for _ in 0..200 {
             let [a, b, c] = [1, 3, 1]
-                .map(|terms| (0..terms).fold(u64::MAX, |all, _| all & dice.up_to(u64::MAX)));
+                .map(|terms| (0..terms).fold(u64::MAX, |all, _| all & rng.up_to(u64::MAX)));
             let [f, g, h] = [a, b, c].map(|table| from_table(bdds, table));
             let same = bdds.iff(&f, &g).unwrap();
             assert_eq!(table(bdds, &same, 0), !(a ^ b));
             assert_eq!(bdds.ite(&f, &g, &h).unwrap(), from_table(bdds, a & b | !a & c));
 
-            let mask = dice.up_to(63);
+            let mask = rng.up_to(63);
             let vars: Vec<Var> = (0..6).filter(|var| mask >> var & 1 == 1).collect();
             let holds = |row: u64| {
                 (0..64).any(|other| (row ^ other) & !mask == 0 && (a & b) >> other & 1 == 1)
@@ -66,7 +66,7 @@ fn operations_agree_with_truth_tables() {
 
             let diagram = bdds.export(&[&g]).unwrap();
             assert_eq!(diagram.count(200), BigUint::from(b.count_ones()) << 194);
-            let start = dice.up_to(63);
+            let start = rng.up_to(63);
             let repairs = (0..64_u64).filter(|flips| b >> (start ^ flips) & 1 == 1);
             let flips = diagram.repair(|var| start >> var & 1 == 1);
             assert_eq!(
@@ -109,12 +109,11 @@ fn running_out_of_memory_leaves_the_engine_usable() {
         let bdds = &mut Bdds::new(engine, &order, 1 << 20, Watch::default()).unwrap();
         let before = from_table(bdds, 0xfeed);
         // Random rows have no small diagram in any order.
-        let mut dice = Dice::new(2, 0);
+        let mut rng = Rng::new(2, 0);
         let mut rows = Bdd::FALSE;
         let stopped = (0..100_000).try_for_each(|_| {
-            let row = bdds.literals(
-                &order.iter().map(|&var| (var, dice.up_to(1) == 1)).collect::<Vec<_>>(),
-            )?;
+            let row = bdds
+                .literals(&order.iter().map(|&var| (var, rng.up_to(1) == 1)).collect::<Vec<_>>())?;
             bdds.or(&rows, &row).map(|more| rows = more)
         });
         assert_eq!(stopped, Err(Limit::Memory));

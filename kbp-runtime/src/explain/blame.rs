@@ -10,19 +10,21 @@ use kbp_model::tree::{Attitude, Expr, ExprKind, Sharing};
 
 use super::doubt::{self, Spot};
 use super::{Account, Leg, Reader, Reason};
-use crate::simulate::Trace;
-use crate::worlds::{Answer, Worlds};
+use crate::concrete::Trace;
+use crate::error::Result;
+use crate::logic;
+use crate::structure::Structure;
 
 /// The story of a formula whose value at a time of a run is `truth`.
 pub(crate) fn account(
-    worlds: &mut Worlds,
+    structure: &mut Structure,
     trace: &Arc<Trace>,
     time: usize,
     expr: &Expr,
     node: NodeId,
     truth: bool,
-) -> Answer<Account> {
-    let instance = Arc::clone(&worlds.instance);
+) -> Result<Account> {
+    let instance = Arc::clone(&structure.instance);
     let first = Leg {
         doubters: Vec::new(),
         from: time,
@@ -32,7 +34,7 @@ pub(crate) fn account(
         remark: None,
     };
     let mut walk = Walk {
-        worlds,
+        structure,
         examiner: Examiner::new(&instance),
         legs: vec![first],
         bindings: Vec::new(),
@@ -55,7 +57,7 @@ struct Claim<'s> {
 }
 
 struct Walk<'s, 'w> {
-    worlds: &'w mut Worlds,
+    structure: &'w mut Structure,
     examiner: Examiner<'s>,
     legs: Vec<Leg>,
     bindings: Vec<(String, String)>,
@@ -64,7 +66,7 @@ struct Walk<'s, 'w> {
     contrast: Option<String>,
 }
 
-type Next<'s> = Answer<Option<Claim<'s>>>;
+type Next<'s> = Result<Option<Claim<'s>>>;
 
 impl<'s> Walk<'s, '_> {
     fn leg(&mut self) -> &mut Leg {
@@ -103,8 +105,8 @@ impl<'s> Walk<'s, '_> {
         let trace = self.trace();
         let mut reader = Reader::new(&trace);
         for (guard, clause, time, truth) in parts {
-            if reader.truth(self.worlds, guard, time)? == Some(true)
-                && reader.truth(self.worlds, clause.node(), time)? == Some(truth)
+            if reader.truth(self.structure, guard, time)? == Some(true)
+                && reader.truth(self.structure, clause.node(), time)? == Some(truth)
             {
                 return Ok(Some(Claim { clause, time, truth }));
             }
@@ -114,7 +116,7 @@ impl<'s> Walk<'s, '_> {
 
     /// Whether an explanation has more to say about a clause with this value than its text does.
     fn is_deep(&self, clause: &Clause<'s>) -> bool {
-        let node = &self.worlds.graph[clause.node()];
+        let node = &self.structure.graph[clause.node()];
         clause.cells.len() == 1
             && (node.epistemic || node.temporal)
             && self.examiner.is_formula(clause)
@@ -123,7 +125,7 @@ impl<'s> Walk<'s, '_> {
     fn deeper(&mut self, claim: &Claim<'s>) -> Next<'s> {
         let Claim { time, truth, .. } = *claim;
         let plain = |clause, truth| (NodeId::TRUE, clause, time, truth);
-        match self.examiner.shape(&mut self.worlds.graph, &claim.clause) {
+        match self.examiner.shape(&mut self.structure.graph, &claim.clause) {
             Shape::Atom => Ok(None),
             Shape::Named(clause) => Ok(Some(Claim { clause, time, truth })),
             Shape::Not(clause)
@@ -155,7 +157,7 @@ impl<'s> Walk<'s, '_> {
             Shape::Cases(cases) => {
                 let trace = self.trace();
                 for (test, clause) in cases {
-                    match Reader::new(&trace).truth(self.worlds, test, time)? {
+                    match Reader::new(&trace).truth(self.structure, test, time)? {
                         Some(false) => {}
                         taken => return Ok(taken.map(|_| Claim { clause, time, truth })),
                     }
@@ -234,24 +236,24 @@ impl<'s> Walk<'s, '_> {
         has_witness: bool,
     ) -> Next<'s> {
         let trace = self.trace();
-        let times = Reader::new(&trace).future(self.worlds, time).0;
+        let times = Reader::new(&trace).future(self.structure, time).0;
         if has_witness {
             return self.first(times.map(|time| (NodeId::TRUE, clause.clone(), time, truth)));
         }
         // What never comes about is best shown where the run has had all its chances.
         let last = trace.cycle_start.map_or(*times.end(), |start| start.max(time));
-        if !truth && self.worlds.graph[clause.node()].epistemic {
+        if !truth && self.structure.graph[clause.node()].epistemic {
             self.is_example = last > time || trace.cycle_start.is_some();
             return self.first([(NodeId::TRUE, clause, last, false)]);
         }
-        let until = if self.worlds.instance.end.is_some() { "to the end" } else { "on" };
+        let until = if self.structure.instance.end.is_some() { "to the end" } else { "on" };
         self.leg().remark =
             Some(format!("`{}` is {truth} at every time from {time} {until}.", clause.text()));
         Ok(None)
     }
 
     fn remark(&mut self, agents: &[AgentId], lead: &str) -> Option<Claim<'s>> {
-        let who = super::text::who(&self.worlds.instance.layout, agents);
+        let who = super::text::who(&self.structure.instance.layout, agents);
         self.leg().remark =
             Some(format!("{lead} on every run that {who} cannot tell from this one."));
         None
@@ -263,10 +265,10 @@ impl<'s> Walk<'s, '_> {
         from: usize,
         spot: Spot,
         formula: NodeId,
-    ) -> Answer<usize> {
+    ) -> Result<usize> {
         let like = self.trace();
-        let trace = Arc::new(crate::check::continuation(
-            self.worlds,
+        let trace = Arc::new(crate::traces::continuation(
+            self.structure,
             spot.time,
             spot.point,
             formula,
@@ -284,7 +286,7 @@ impl<'s> Walk<'s, '_> {
     }
 
     fn signed(&mut self, node: NodeId, truth: bool) -> NodeId {
-        if truth { node } else { self.worlds.graph.not(node) }
+        if truth { node } else { self.structure.graph.not(node) }
     }
 
     /// Explains that agents do, or do not, consider it possible that `fact` has the value `truth`.
@@ -303,21 +305,22 @@ impl<'s> Walk<'s, '_> {
             return Ok(Some(here));
         }
         let (formula, trace) = (self.signed(fact.node(), truth), self.trace());
-        let targets = self.worlds.on_some_run(self.worlds.layer_at(time), formula)?;
-        let Some(spot) = doubt::look_alike(self.worlds, agents, &trace, time, &targets)? else {
+        let targets = logic::on_some_run(self.structure, self.structure.layer_at(time), formula)?;
+        let Some(spot) = doubt::look_alike(self.structure, agents, &trace, time, &targets)? else {
             return Ok(None);
         };
         Ok(Some(Claim { time: self.cross(agents, time, spot, formula)?, clause: fact, truth }))
     }
 
     /// If the run stops before a formula has a value, goes to one that looks alike and makes it true.
-    fn settled(&mut self, agent: AgentId, subject: &Clause<'s>, time: usize) -> Answer<usize> {
+    fn settled(&mut self, agent: AgentId, subject: &Clause<'s>, time: usize) -> Result<usize> {
         if !self.examiner.is_formula(subject) || self.values(subject, time)?.is_some() {
             return Ok(time);
         }
-        let (trace, layer) = (self.trace(), self.worlds.layer_at(time));
-        let targets = self.worlds.on_some_run(layer, subject.node())?;
-        let Some(spot) = doubt::look_alike(self.worlds, &[agent], &trace, time, &targets)? else {
+        let (trace, layer) = (self.trace(), self.structure.layer_at(time));
+        let targets = logic::on_some_run(self.structure, layer, subject.node())?;
+        let Some(spot) = doubt::look_alike(self.structure, &[agent], &trace, time, &targets)?
+        else {
             return Ok(time);
         };
         let time = self.cross(&[agent], time, spot, subject.node())?;
@@ -332,12 +335,13 @@ impl<'s> Walk<'s, '_> {
             .cells
             .iter()
             .zip(&own)
-            .map(|(&cell, &value)| self.worlds.graph.is(cell, value))
+            .map(|(&cell, &value)| self.structure.graph.is(cell, value))
             .collect();
-        let same = self.worlds.graph.and(same);
-        let differs = self.worlds.graph.not(same);
-        let targets = self.worlds.on_some_run(self.worlds.layer_at(time), differs)?;
-        let Some(spot) = doubt::look_alike(self.worlds, &[agent], &trace, time, &targets)? else {
+        let same = self.structure.graph.and(same);
+        let differs = self.structure.graph.not(same);
+        let targets = logic::on_some_run(self.structure, self.structure.layer_at(time), differs)?;
+        let Some(spot) = doubt::look_alike(self.structure, &[agent], &trace, time, &targets)?
+        else {
             return Ok(None);
         };
         let time = self.cross(&[agent], time, spot, differs)?;
@@ -352,10 +356,10 @@ impl<'s> Walk<'s, '_> {
         Ok(None)
     }
 
-    fn values(&mut self, subject: &Clause<'s>, time: usize) -> Answer<Option<Vec<i64>>> {
+    fn values(&mut self, subject: &Clause<'s>, time: usize) -> Result<Option<Vec<i64>>> {
         let trace = self.trace();
         let mut reader = Reader::new(&trace);
-        subject.cells.iter().map(|&cell| reader.value(self.worlds, cell, time)).collect()
+        subject.cells.iter().map(|&cell| reader.value(self.structure, cell, time)).collect()
     }
 
     /// Explains why `everyone` or `common` fails, by a shortest chain of doubts.
@@ -369,7 +373,7 @@ impl<'s> Walk<'s, '_> {
         if let Some(here) = self.first([(NodeId::TRUE, fact.clone(), time, false)])? {
             return Ok(Some(here));
         }
-        let (fails, layer) = (self.signed(fact.node(), false), self.worlds.layer_at(time));
+        let (fails, layer) = (self.signed(fact.node(), false), self.structure.layer_at(time));
         self.leg().remark = (sharing == Sharing::Common).then(|| {
             format!(
                 "This is a shortest chain of the members' doubts that leads to a run where\n`{}` is false.",
@@ -377,13 +381,13 @@ impl<'s> Walk<'s, '_> {
             )
         });
         let mut rings = match sharing {
-            Sharing::Common => self.worlds.doubts(layer, members, fact.node(), None)?,
-            _ => vec![self.worlds.on_some_run(layer, fails)?],
+            Sharing::Common => logic::doubts(self.structure, layer, members, fact.node(), None)?,
+            _ => vec![logic::on_some_run(self.structure, layer, fails)?],
         };
         loop {
             let trace = self.trace();
             let Some((ring, agent, spot)) =
-                doubt::nearest(self.worlds, members, &trace, time, &rings)?
+                doubt::nearest(self.structure, members, &trace, time, &rings)?
             else {
                 return Ok(None);
             };

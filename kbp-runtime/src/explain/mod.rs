@@ -3,7 +3,6 @@
 mod blame;
 mod doubt;
 mod picture;
-mod reader;
 mod text;
 
 use std::sync::Arc;
@@ -14,10 +13,12 @@ use kbp_model::tree::Expr;
 
 pub(crate) use self::blame::account;
 pub(crate) use self::picture::{MOST_WORLDS, picture};
-pub(crate) use self::reader::Reader;
-use crate::check;
-use crate::simulate::Trace;
-use crate::worlds::{Answer, Stop, Worlds};
+use crate::concrete::Trace;
+use crate::error::{Failure, Result};
+use crate::logic;
+use crate::structure::Structure;
+use crate::structure::points;
+use crate::traces::{self, Reader};
 
 /// The run that was asked about, and then each run that someone cannot tell from the one before.
 pub(crate) struct Account {
@@ -60,58 +61,63 @@ impl Account {
 }
 
 /// Whether a formula holds at a time of a run.
-pub(crate) fn holds(worlds: &mut Worlds, trace: &Trace, time: usize, expr: &Expr) -> Answer<bool> {
-    evaluate(worlds, trace, time, expr).map(|(_, truth)| truth)
-}
-
-pub(crate) fn explain(
-    worlds: &mut Worlds,
-    trace: &Arc<Trace>,
-    time: usize,
-    expr: &Expr,
-) -> Answer<Account> {
-    let (node, truth) = evaluate(worlds, trace, time, expr)?;
-    account(worlds, trace, time, expr, node, truth)
-}
-
-fn evaluate(
-    worlds: &mut Worlds,
+pub(crate) fn holds(
+    structure: &mut Structure,
     trace: &Trace,
     time: usize,
     expr: &Expr,
-) -> Answer<(NodeId, bool)> {
+) -> Result<bool> {
+    evaluate(structure, trace, time, expr).map(|(_, truth)| truth)
+}
+
+pub(crate) fn explain(
+    structure: &mut Structure,
+    trace: &Arc<Trace>,
+    time: usize,
+    expr: &Expr,
+) -> Result<Account> {
+    let (node, truth) = evaluate(structure, trace, time, expr)?;
+    account(structure, trace, time, expr, node, truth)
+}
+
+fn evaluate(
+    structure: &mut Structure,
+    trace: &Trace,
+    time: usize,
+    expr: &Expr,
+) -> Result<(NodeId, bool)> {
     let last = trace.last_time();
     if trace.fold(time).is_none() {
-        return Err(Stop::Refused(format!("the run stops at time {last}, before time {time}")));
+        return Err(Failure::Refused(format!("the run stops at time {last}, before time {time}")));
     }
-    let formula = check::admit(worlds, expr)?;
-    worlds.reach(worlds.layer_at(last))?;
-    let node = &worlds.graph[formula.node];
+    let formula = logic::admit(structure, expr)?;
+    structure.reach(structure.layer_at(last))?;
+    let node = &structure.graph[formula.node];
     if let Some(unfair) =
         (node.temporal || node.epistemic).then_some(if node.temporal { last } else { time })
     {
-        let point = trace.point(&worlds.plans, unfair).unwrap_or_default();
-        if worlds.fair.is_some()
-            && !worlds.contains(&worlds.care(worlds.layer_at(unfair)), &point)?
+        let point = trace.point(&structure.plans, unfair).unwrap_or_default();
+        if structure.fair.is_some()
+            && !points::contains(structure, &structure.care(structure.layer_at(unfair)), &point)?
         {
             let message = format!(
                 "no fair run goes on from time {unfair} of this run, and formulas speak only of fair runs"
             );
-            return Err(Stop::Refused(message));
+            return Err(Failure::Refused(message));
         }
     }
     let (mut reader, mut unsettled) = (Reader::new(trace), Vec::new());
     for &fault in &formula.faults {
-        let is_reached = reader.truth(worlds, fault.when, time)?;
+        let is_reached = reader.truth(structure, fault.when, time)?;
         unsettled.extend(is_reached.is_none().then_some(fault.when));
         if is_reached == Some(true) {
             let value = fault
                 .kind
                 .subject()
-                .map(|subject| reader.value(worlds, subject, time))
+                .map(|subject| reader.value(structure, subject, time))
                 .transpose()?;
             let value = value.flatten().filter(|&value| fault.kind.rejects(value));
-            return Err(Stop::Fault(Box::new(crate::worlds::Reached {
+            return Err(Failure::Fault(Box::new(crate::error::Reached {
                 fault,
                 value,
                 trace: trace.clone(),
@@ -119,20 +125,20 @@ fn evaluate(
         }
     }
     let too_short = || {
-        Stop::Refused(format!(
+        Failure::Refused(format!(
             "the run stops at time {last}, and the formula depends on what comes later"
         ))
     };
     // Where the rest of the run may bring a fault, the formula has no value yet.
-    let may_fault = worlds.graph.or(unsettled);
-    if may_fault != NodeId::FALSE && check::is_open(worlds, trace, time, may_fault)? {
+    let may_fault = structure.graph.or(unsettled);
+    if may_fault != NodeId::FALSE && traces::is_open(structure, trace, time, may_fault)? {
         return Err(too_short());
     }
-    if let Some(truth) = reader.truth(worlds, formula.node, time)? {
+    if let Some(truth) = reader.truth(structure, formula.node, time)? {
         return Ok((formula.node, truth));
     }
-    let fails = worlds.graph.not(formula.node);
-    match [formula.node, fails].map(|case| check::is_open(worlds, trace, time, case)) {
+    let fails = structure.graph.not(formula.node);
+    match [formula.node, fails].map(|case| traces::is_open(structure, trace, time, case)) {
         [Ok(true), Ok(true)] => Err(too_short()),
         [may_hold, may_fail] => may_fail.and(may_hold).map(|truth| (formula.node, truth)),
     }

@@ -4,8 +4,11 @@ use std::fmt::Write as _;
 
 use kbp_model::layout::{Layout, Variable};
 
-use crate::untyped::Value;
-use crate::worlds::{Answer, Stop, Worlds};
+use crate::error::{Failure, Result};
+use crate::structure::Structure;
+use crate::structure::points;
+use crate::traces;
+use crate::value::Value;
 
 /// Beyond this, a picture is a blot.
 pub(crate) const MOST_WORLDS: usize = 128;
@@ -17,13 +20,13 @@ const COLOURS: [&str; 7] =
 type World = Vec<Vec<i64>>;
 
 /// The picture, unless it would have too many worlds.
-pub(crate) fn picture(worlds: &mut Worlds, time: usize) -> Answer<Option<String>> {
-    if let Some(end) = worlds.instance.end.filter(|&end| time > end) {
-        return Err(Stop::Refused(format!("the system ends at time {end}, before time {time}")));
+pub(crate) fn picture(structure: &mut Structure, time: usize) -> Result<Option<String>> {
+    if let Some(end) = structure.instance.end.filter(|&end| time > end) {
+        return Err(Failure::Refused(format!("the system ends at time {end}, before time {time}")));
     }
-    let Some(mut all) = enumerate(worlds, worlds.layer_at(time))? else { return Ok(None) };
+    let Some(mut all) = enumerate(structure, structure.layer_at(time))? else { return Ok(None) };
     all.sort();
-    let (instance, layout) = (&worlds.instance, &*worlds.instance.layout);
+    let (instance, layout) = (&structure.instance, &*structure.instance.layout);
     let present = |world: &'_ World| world[world.len() - 1].clone();
     let needs_history = all
         .iter()
@@ -42,7 +45,7 @@ pub(crate) fn picture(worlds: &mut Worlds, time: usize) -> Answer<Option<String>
         all.iter().all(|world| show(variable, world) == show(variable, &all[0]))
     });
 
-    let heading = match worlds.peers(0).len() {
+    let heading = match structure.peers(0).len() {
         1 => format!("{} at time {time}", instance.system.name.text),
         _ => format!("{} at any time", instance.system.name.text),
     };
@@ -63,23 +66,20 @@ pub(crate) fn picture(worlds: &mut Worlds, time: usize) -> Answer<Option<String>
     Ok(Some(dot + "}\n"))
 }
 
-fn enumerate(worlds: &mut Worlds, layer: usize) -> Answer<Option<Vec<World>>> {
+fn enumerate(structure: &mut Structure, layer: usize) -> Result<Option<Vec<World>>> {
     let mut all = Vec::new();
-    for layer in worlds.peers(layer) {
-        let mut left = worlds.set(layer);
-        while let Some(point) = worlds.pick(layer, &left, &[])? {
-            let world = if worlds.recalls() {
-                let points = worlds.history(layer, point, None)?;
-                worlds.trace(&points)?.states
-            } else {
-                vec![worlds.state_of(&point)]
-            };
+    for layer in structure.peers(layer) {
+        let mut left = structure.set(layer);
+        while let Some(point) = points::pick(structure, layer, &left, &[])? {
+            let world = traces::states_held(structure, layer, point)?;
             let times = (layer + 1 - world.len()..).zip(&world);
             let each = times
-                .map(|(layer, state)| worlds.having(layer, state.iter().copied().enumerate()))
+                .map(|(layer, state)| {
+                    points::having(structure, layer, state.iter().copied().enumerate())
+                })
                 .collect::<Result<_, _>>()?;
-            let same = worlds.bdds.all(each)?;
-            left = worlds.bdds.and(&left, &!same)?;
+            let same = structure.bdds.all(each)?;
+            left = structure.bdds.and(&left, &!same)?;
             if !all.contains(&world) {
                 all.push(world);
             }

@@ -5,7 +5,7 @@ use kbp_model::layout::{AgentId, Layout, SlotId};
 use kbp_model::tree::View;
 
 use super::{Account, Leg, Reason};
-use crate::simulate::{Side, Trace, comparison, table};
+use crate::concrete::{Side, Trace, comparison, table};
 
 /// A formula longer than this is cut in the middle, where a shorter part of it follows.
 const MOST_CHARACTERS: usize = 80;

@@ -23,15 +23,16 @@ use kbp_model::tree::System;
 
 use self::family::Family;
 use self::names::Names;
+use crate::error::{Failure, Result};
 use crate::program;
-use crate::worlds::{Answer, Stop, Worlds};
+use crate::structure::Structure;
 
-pub(crate) fn module(worlds: &mut Worlds) -> Answer<String> {
-    let text = program::standard(worlds)?.text;
-    let written = &worlds.instance;
+pub(crate) fn module(structure: &mut Structure) -> Result<String> {
+    let text = program::standard(structure)?.text;
+    let written = &structure.instance;
     let standard = read_back(text, written).map_err(|mistakes| {
         let why = mistakes.first().map_or("", |mistake| &mistake.message);
-        Stop::Refused(format!("the implementation cannot be exported: {why}"))
+        Failure::Refused(format!("the implementation cannot be exported: {why}"))
     })?;
     let names = Names::new(&written.system);
     let families: Vec<_> = (0..written.system.protocols.len())
@@ -41,7 +42,7 @@ pub(crate) fn module(worlds: &mut Worlds) -> Answer<String> {
     let mut items = vec![header(written)];
     items.extend(written.system.enums.iter().map(|each| types::enumeration(&names, each)));
     for family in &families {
-        worlds.bdds.watch.check()?;
+        structure.bdds.watch.check()?;
         items.extend(agent::items(family));
     }
     items.push(support::error(&names));

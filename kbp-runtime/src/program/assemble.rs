@@ -19,7 +19,8 @@ use super::condition::{Condition, Writer};
 use super::fold::{self, Unrolled};
 use super::quantity::Quantity;
 use super::{Names, simplify, syntax};
-use crate::worlds::{Answer, Worlds};
+use crate::error::Result;
+use crate::structure::Structure;
 
 type Solved<'a> = (&'a Case, &'a Rc<Condition>);
 
@@ -40,13 +41,13 @@ struct Assembler<'a> {
 }
 
 pub(super) fn protocol(
-    worlds: &Worlds,
+    structure: &Structure,
     instance: &Instance,
     position: usize,
     cases: &[Case],
     conditions: &[Rc<Condition>],
     mut names: Names,
-) -> Answer<Protocol> {
+) -> Result<Protocol> {
     let (protocol, agents) =
         (&instance.system.protocols[position], instance.layout.families[position].clone());
     let clock = names.first_free(&["t", "now", "round"]);
@@ -73,10 +74,10 @@ pub(super) fn protocol(
         .iter()
         .zip(conditions)
         .for_each(|pair| solved.entry((pair.0.time, pair.0.agent)).or_default().push(pair));
-    let (length, loop_start) = cases::extent(worlds, instance, position);
+    let (length, loop_start) = cases::extent(structure, instance, position);
     let mut steps = Vec::new();
     for time in 0..length {
-        worlds.bdds.watch.check()?;
+        structure.bdds.watch.check()?;
         let taken = agents.clone().filter_map(|agent| {
             Some((
                 agent - agents.start,

@@ -5,7 +5,9 @@ use kbp_model::layout::{AgentId, Sort};
 use kbp_model::source::Span;
 
 use crate::engine::Bdd;
-use crate::worlds::{Answer, Worlds};
+use crate::error::Result;
+use crate::logic;
+use crate::structure::Structure;
 
 /// Among the statics of a [`Case`], the name of the time. No variable can have it.
 pub(super) const TIME: &str = "time";
@@ -39,12 +41,12 @@ impl Case {
 
 /// How many steps a protocol is written out to, and where its loop then starts.
 pub(super) fn extent(
-    worlds: &Worlds,
+    structure: &Structure,
     instance: &Instance,
     protocol: usize,
 ) -> (usize, Option<usize>) {
     let programs = &instance.programs[instance.layout.families[protocol].clone()];
-    match worlds.cycle.filter(|_| programs.iter().any(|program| program.loop_start.is_some())) {
+    match structure.cycle.filter(|_| programs.iter().any(|program| program.loop_start.is_some())) {
         Some(cycle) => (cycle.start + cycle.period, Some(cycle.start)),
         None => (programs.iter().map(|program| program.steps.len()).max().unwrap_or(0), None),
     }
@@ -52,11 +54,11 @@ pub(super) fn extent(
 
 /// In the order of time, and then of agents.
 pub(super) fn collect(
-    worlds: &mut Worlds,
+    structure: &mut Structure,
     instance: &Instance,
     protocol: usize,
-) -> Answer<Vec<Case>> {
-    let (length, loop_start) = extent(worlds, instance, protocol);
+) -> Result<Vec<Case>> {
+    let (length, loop_start) = extent(structure, instance, protocol);
     let has_index = instance.system.protocols[protocol]
         .family
         .as_ref()
@@ -88,8 +90,10 @@ pub(super) fn collect(
                         value: time as i64,
                     });
                 }
-                let (truth, is_static) =
-                    (worlds.truth(time, test.node)?, worlds.graph.value(test.node).is_some());
+                let (truth, is_static) = (
+                    logic::truth(structure, time, test.node)?,
+                    structure.graph.value(test.node).is_some(),
+                );
                 cases.push(Case {
                     site: test.site,
                     agent,
@@ -102,7 +106,7 @@ pub(super) fn collect(
                 });
             }
         }
-        worlds.forget(time);
+        structure.forget(time);
     }
     Ok(cases)
 }

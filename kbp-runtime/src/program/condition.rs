@@ -8,7 +8,9 @@ use super::quantity::Quantity;
 use super::spell::Spelled;
 use super::syntax;
 use crate::engine::Bdd;
-use crate::worlds::{Answer, Word, Worlds};
+use crate::engine::Word;
+use crate::error::Result;
+use crate::structure::Structure;
 
 pub(super) enum Condition {
     Short(Formula),
@@ -50,21 +52,21 @@ pub(super) trait Writer {
 
 impl Term {
     /// `None` if it is nothing that the case can speak of.
-    fn word(&self, worlds: &mut Worlds, case: &Case) -> Answer<Option<Word>> {
+    fn word(&self, structure: &mut Structure, case: &Case) -> Result<Option<Word>> {
         Ok(match self {
             Self::Const(value) => Some(Word::constant((*value).into())),
             Self::Static(name, offset) => case
                 .value_of(name)
                 .map(|value| Word::constant(i128::from(value) + i128::from(*offset))),
             Self::Observed(quantity) => {
-                let Some(slots) = quantity.slots(&worlds.instance.layout, case) else {
+                let Some(slots) = quantity.slots(&structure.instance.layout, case) else {
                     return Ok(None);
                 };
                 let words = slots
                     .into_iter()
-                    .map(|slot| worlds.slot(quantity.at.unwrap_or(case.time), slot))
+                    .map(|slot| structure.slot(quantity.at.unwrap_or(case.time), slot))
                     .collect();
-                Some(Word::sum(&mut worlds.bdds, words, None)?)
+                Some(Word::sum(&mut structure.bdds, words, None)?)
             }
         })
     }
@@ -113,30 +115,32 @@ impl Formula {
     }
 
     /// Where it holds in a case; `None` if it speaks of what the case cannot.
-    pub fn truth(&self, worlds: &mut Worlds, case: &Case) -> Answer<Option<Bdd>> {
+    pub fn truth(&self, structure: &mut Structure, case: &Case) -> Result<Option<Bdd>> {
         match self {
             Self::Literal(comparison, is_asserted) => {
-                let sides =
-                    (comparison.left.word(worlds, case)?, comparison.right.word(worlds, case)?);
+                let sides = (
+                    comparison.left.word(structure, case)?,
+                    comparison.right.word(structure, case)?,
+                );
                 let (Some(left), Some(right)) = sides else { return Ok(None) };
                 let holds = if comparison.is_equality {
-                    left.equals(&mut worlds.bdds, &right)?
+                    left.equals(&mut structure.bdds, &right)?
                 } else {
-                    !right.less(&mut worlds.bdds, &left)?
+                    !right.less(&mut structure.bdds, &left)?
                 };
                 Ok(Some(holds.signed(*is_asserted)))
             }
             Self::Junction(is_conjunction, parts) => {
                 let parts = parts
                     .iter()
-                    .map(|part| part.truth(worlds, case))
-                    .collect::<Answer<Option<Vec<_>>>>()?;
+                    .map(|part| part.truth(structure, case))
+                    .collect::<Result<Option<Vec<_>>>>()?;
                 Ok(parts
                     .map(|parts| {
                         if *is_conjunction {
-                            worlds.bdds.all(parts)
+                            structure.bdds.all(parts)
                         } else {
-                            worlds.bdds.any(parts)
+                            structure.bdds.any(parts)
                         }
                     })
                     .transpose()?)

@@ -7,7 +7,8 @@ use super::cases::{Case, TIME};
 use super::condition::{Condition, Formula};
 use super::learn::Learner;
 use super::spell::spelled;
-use crate::worlds::{Answer, Worlds};
+use crate::error::Result;
+use crate::structure::Structure;
 
 /// Beyond this many comparisons, one with the time or with an index is mostly a coincidence.
 const VERY_SHORT: usize = 2;
@@ -33,10 +34,10 @@ struct Cover<'a> {
 
 /// The condition of each case.
 pub(super) fn cover(
-    worlds: &mut Worlds,
+    structure: &mut Structure,
     cases: &[Case],
     keeps_static_cases: bool,
-) -> Answer<Vec<Rc<Condition>>> {
+) -> Result<Vec<Rc<Condition>>> {
     let mut conditions = vec![None; cases.len()];
     let mut sites: BTreeMap<_, Vec<usize>> = BTreeMap::new();
     for (at, case) in cases.iter().enumerate() {
@@ -47,13 +48,13 @@ pub(super) fn cover(
             sites.entry(case.site).or_default().push(at);
         }
     }
-    let mut cover = Cover { learner: Learner::new(worlds, cases), conditions };
+    let mut cover = Cover { learner: Learner::new(structure, cases), conditions };
     sites.into_values().try_for_each(|site| {
         cover.split(site, if keeps_static_cases { Grain::Indexes } else { Grain::Site })
     })?;
     let each = cover.conditions.into_iter().zip(cases);
     each.map(|(condition, case)| {
-        condition.map_or_else(|| Ok(Rc::new(Condition::Spelled(spelled(worlds, case)?))), Ok)
+        condition.map_or_else(|| Ok(Rc::new(Condition::Spelled(spelled(structure, case)?))), Ok)
     })
     .collect()
 }
@@ -72,7 +73,7 @@ impl Cover<'_> {
         parts.into_values().collect()
     }
 
-    fn split(&mut self, cases: Vec<usize>, grain: Grain) -> Answer<()> {
+    fn split(&mut self, cases: Vec<usize>, grain: Grain) -> Result<()> {
         for part in self.parts(&cases, grain) {
             let finer = [Grain::Indexes, Grain::Agent]
                 .into_iter()
@@ -91,7 +92,7 @@ impl Cover<'_> {
     }
 
     /// Covers stretches of time, from the last back, and gives the cases that are left.
-    fn over_time(&mut self, cases: &[usize], budget: usize) -> Answer<Vec<usize>> {
+    fn over_time(&mut self, cases: &[usize], budget: usize) -> Result<Vec<usize>> {
         let all = self.learner.cases;
         let (mut left, mut stretch) = (Vec::new(), None::<(Formula, Vec<usize>)>);
         for batch in cases.chunk_by(|&a, &b| all[a].time == all[b].time).rev() {
@@ -127,7 +128,7 @@ impl Cover<'_> {
         old: &Formula,
         old_cases: &[usize],
         both: &[usize],
-    ) -> Answer<Option<Formula>> {
+    ) -> Result<Option<Formula>> {
         if self.learner.serves(new, old_cases)? {
             return Ok(Some(new.clone()));
         }

@@ -11,9 +11,12 @@ use super::cases::{Case, TIME};
 use super::condition::{Comparison, Formula, Term};
 use super::decisions::{Bits, List, Search};
 use super::quantity;
+use crate::concrete::Rng;
 use crate::engine::Bdd;
-use crate::simulate::Dice;
-use crate::worlds::{Answer, Worlds};
+use crate::error::Result;
+use crate::structure::Structure;
+use crate::structure::points;
+use crate::traces;
 
 const MOST_ROUNDS: usize = 64;
 /// How many examples are added against one guess.
@@ -38,39 +41,39 @@ struct Example {
 }
 
 pub(super) struct Learner<'a> {
-    pub worlds: &'a mut Worlds,
+    pub structure: &'a mut Structure,
     pub cases: &'a [Case],
     layout: Arc<Layout>,
     examples: FxHashMap<usize, Vec<Example>>,
-    dice: Dice,
+    rng: Rng,
     effort: u64,
 }
 
 impl<'a> Learner<'a> {
-    pub fn new(worlds: &'a mut Worlds, cases: &'a [Case]) -> Self {
-        let layout = Arc::clone(&worlds.instance.layout);
+    pub fn new(structure: &'a mut Structure, cases: &'a [Case]) -> Self {
+        let layout = Arc::clone(&structure.instance.layout);
         Self {
-            worlds,
+            structure,
             cases,
             layout,
             examples: FxHashMap::default(),
-            dice: Dice::new(0, 0),
+            rng: Rng::new(0, 0),
             effort: 0,
         }
     }
 
     /// The points of a case where a formula is wrongly false and where it is wrongly true.
-    fn errors(&mut self, formula: &Formula, case: usize) -> Answer<Option<[Bdd; 2]>> {
+    fn errors(&mut self, formula: &Formula, case: usize) -> Result<Option<[Bdd; 2]>> {
         let case = &self.cases[case];
-        let Some(guess) = formula.truth(self.worlds, case)? else { return Ok(None) };
-        let (set, bdds) = (self.worlds.set(case.time), &mut self.worlds.bdds);
+        let Some(guess) = formula.truth(self.structure, case)? else { return Ok(None) };
+        let (set, bdds) = (self.structure.set(case.time), &mut self.structure.bdds);
         let wrong = !bdds.iff(&guess, &case.truth)?;
         let wrong = bdds.and(&wrong, &set)?;
         Ok(Some([bdds.and(&wrong, &!&guess)?, bdds.and(&wrong, &guess)?]))
     }
 
     /// Whether a formula is right at every point of all these cases.
-    pub fn serves(&mut self, formula: &Formula, cases: &[usize]) -> Answer<bool> {
+    pub fn serves(&mut self, formula: &Formula, cases: &[usize]) -> Result<bool> {
         for &case in cases {
             if self.errors(formula, case)? != Some([Bdd::FALSE, Bdd::FALSE]) {
                 return Ok(false);
@@ -85,7 +88,7 @@ impl<'a> Learner<'a> {
         cases: &[usize],
         budget: usize,
         may_use_time: bool,
-    ) -> Answer<Option<Formula>> {
+    ) -> Result<Option<Formula>> {
         for constant in [false, true].map(Formula::constant) {
             if self.serves(&constant, cases)? {
                 return Ok(Some(constant));
@@ -105,14 +108,14 @@ impl<'a> Learner<'a> {
         let stride = known.clone().count() / MOST_REUSED + 1;
         rows.extend(known.step_by(stride).map(|(case, example)| self.row(&terms, case, example)));
         for _ in 0..MOST_ROUNDS {
-            self.worlds.bdds.watch.check()?;
+            self.structure.bdds.watch.check()?;
             rows.sort_unstable();
             rows.dedup();
             let Some(guess) = self.guess(&terms, &rows, budget).filter(|_| self.effort <= EFFORT)
             else {
                 break;
             };
-            let (before, work) = (rows.len(), self.worlds.bdds.work());
+            let (before, work) = (rows.len(), self.structure.bdds.work());
             // A stride that shares no factor with the count visits all cases, spread out.
             let stride = (cases.len() * 5 / 8..)
                 .find(|&stride| {
@@ -121,7 +124,7 @@ impl<'a> Learner<'a> {
                 })
                 .unwrap_or(1)
                 .max(1);
-            let start = self.dice.up_to(cases.len() as u64 - 1) as usize;
+            let start = self.rng.up_to(cases.len() as u64 - 1) as usize;
             for case in (0..cases.len()).map(|at| cases[(start + at * stride) % cases.len()]) {
                 let Some(errors) = self.errors(&guess, case)? else { return Ok(None) };
                 for (points, label) in
@@ -138,7 +141,7 @@ impl<'a> Learner<'a> {
                     break;
                 }
             }
-            self.effort += self.worlds.bdds.work().saturating_sub(work) * EFFORT_PER_NODE;
+            self.effort += self.structure.bdds.work().saturating_sub(work) * EFFORT_PER_NODE;
             if rows.len() == before {
                 return Ok(Some(guess));
             }
@@ -152,18 +155,13 @@ impl<'a> Learner<'a> {
         points: &Bdd,
         label: bool,
         count: usize,
-    ) -> Answer<Vec<Example>> {
-        let (time, diagram) = (self.cases[case].time, self.worlds.bdds.export(&[points])?);
+    ) -> Result<Vec<Example>> {
+        let (time, diagram) = (self.cases[case].time, self.structure.bdds.export(&[points])?);
         self.effort += diagram.nodes.len() as u64 * EFFORT_PER_NODE;
         let mut examples = Vec::new();
         for _ in 0..count {
-            let point = self.worlds.some_point(time, &diagram, &mut self.dice);
-            let states = if self.worlds.recalls() {
-                let points = self.worlds.history(time, point, None)?;
-                self.worlds.trace(&points)?.states
-            } else {
-                vec![self.worlds.state_of(&point)]
-            };
+            let point = points::some_point(self.structure, time, &diagram, &mut self.rng);
+            let states = traces::states_held(self.structure, time, point)?;
             examples.push(Example { states, label });
         }
         Ok(examples)
@@ -182,7 +180,12 @@ impl<'a> Learner<'a> {
                 varying.push(binding.name.clone());
             }
         }
-        for quantity in quantity::available(&self.layout, &cases, &varying, self.worlds.recalls()) {
+        for quantity in quantity::available(
+            &self.layout,
+            &cases,
+            &varying,
+            self.structure.encoding().keeps_history(),
+        ) {
             let sort = quantity.scalar(&self.layout, &self.layout.agents[first.agent]).sort;
             terms.push((Term::Observed(quantity), sort));
         }

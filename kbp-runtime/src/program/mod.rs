@@ -28,7 +28,8 @@ use kbp_model::source::{Origin, Source, Span};
 use kbp_model::tree::System;
 
 use self::names::Names;
-use crate::worlds::{Answer, Stop, Worlds};
+use crate::error::{Failure, Result};
+use crate::structure::{Runs, Structure};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Standard {
@@ -45,14 +46,15 @@ impl Standard {
     }
 }
 
-pub(crate) fn standard(worlds: &mut Worlds) -> Answer<Standard> {
-    let original = Arc::clone(&worlds.instance);
+pub(crate) fn standard(structure: &mut Structure) -> Result<Standard> {
+    let original = Arc::clone(&structure.instance);
     let mut names = Names::of(&original.system);
     let inlined = Arc::new(inline::inlined(&original.system, &mut names)?);
-    let mut instance = instantiate_with_tests(&inlined, &original.settings(), worlds.graph.clone())
-        .map_err(Stop::Invalid)?;
-    worlds.graph = std::mem::take(&mut instance.graph);
-    worlds.confine(false);
+    let mut instance =
+        instantiate_with_tests(&inlined, &original.settings(), structure.graph.clone())
+            .map_err(Failure::Invalid)?;
+    structure.graph = std::mem::take(&mut instance.graph);
+    structure.confine(Runs::All);
 
     // A test such as `knows(i == 0)` is static, and may be what keeps an agent from code that is
     // not for it. If the shortest condition does not do that too, such cases are kept apart.
@@ -62,10 +64,10 @@ pub(crate) fn standard(worlds: &mut Worlds) -> Answer<Standard> {
         system.defs.clone_from(&inlined.defs);
         for (position, protocol) in inlined.protocols.iter().enumerate() {
             if inline::has_sites(protocol) {
-                let cases = cases::collect(worlds, &instance, position)?;
-                let conditions = cover::cover(worlds, &cases, keeps_static_cases)?;
+                let cases = cases::collect(structure, &instance, position)?;
+                let conditions = cover::cover(structure, &cases, keeps_static_cases)?;
                 system.protocols[position] = assemble::protocol(
-                    worlds,
+                    structure,
                     &instance,
                     position,
                     &cases,
@@ -87,7 +89,9 @@ pub(crate) fn standard(worlds: &mut Worlds) -> Answer<Standard> {
             Err(message) => mistake = message,
         }
     }
-    Err(Stop::Refused(format!("the implementation cannot be written as a valid system: {mistake}")))
+    Err(Failure::Refused(format!(
+        "the implementation cannot be written as a valid system: {mistake}"
+    )))
 }
 
 /// The system with its settings written into it.

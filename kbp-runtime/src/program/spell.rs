@@ -11,7 +11,8 @@ use super::condition::Writer;
 use super::quantity::Quantity;
 use super::syntax;
 use crate::engine::{Bdd, Diagram, Edge, Var};
-use crate::worlds::{Answer, Worlds};
+use crate::error::Result;
+use crate::structure::{Structure, points};
 
 /// A test of a value may have this many intervals for each BDD node that it stands for.
 const INTERVALS_PER_NODE: usize = 16;
@@ -34,16 +35,16 @@ pub(super) struct Spelled {
     owners: FxHashMap<Var, usize>,
 }
 
-pub(super) fn spelled(worlds: &mut Worlds, case: &Case) -> Answer<Spelled> {
-    let layout = Arc::clone(&worlds.instance.layout);
+pub(super) fn spelled(structure: &mut Structure, case: &Case) -> Result<Spelled> {
+    let layout = Arc::clone(&structure.instance.layout);
     let (seen, [mut yes, mut no]) =
-        worlds.as_observed(case.agent, case.time, [case.truth.clone(), !&case.truth])?;
+        points::as_observed(structure, case.agent, case.time, [case.truth.clone(), !&case.truth])?;
     let mut features = Vec::new();
     // The oldest are tried first, so that little has to be stored.
     for (slot, time, vars) in seen {
         let (wider_yes, wider_no) =
-            (worlds.bdds.exists(&yes, &vars)?, worlds.bdds.exists(&no, &vars)?);
-        if worlds.bdds.intersect(&wider_yes, &wider_no)? {
+            (structure.bdds.exists(&yes, &vars)?, structure.bdds.exists(&no, &vars)?);
+        if structure.bdds.intersect(&wider_yes, &wider_no)? {
             let quantity =
                 Quantity::of_slot(&layout, case, slot, (time < case.time).then_some(time));
             features.push(Feature {
@@ -56,19 +57,20 @@ pub(super) fn spelled(worlds: &mut Worlds, case: &Case) -> Answer<Spelled> {
             (yes, no) = (wider_yes, wider_no);
         }
     }
-    let care = worlds.bdds.or(&yes, &no)?;
+    let care = structure.bdds.or(&yes, &no)?;
     let all: Vec<Var> = features.iter().flat_map(|feature| &feature.vars).copied().collect();
     for feature in features.iter_mut().filter(|feature| feature.vars.len() > 1) {
         let others: Vec<_> =
             all.iter().copied().filter(|var| !feature.vars.contains(var)).collect();
-        let values = worlds.bdds.exists(&care, &others)?;
-        let values = worlds.bdds.export(&[&values])?;
+        let values = structure.bdds.exists(&care, &others)?;
+        let values = structure.bdds.export(&[&values])?;
         feature.possible = feature.pieces(&values, values.roots[0]).map(|pieces| {
             pieces.into_iter().filter(|piece| piece.1 == Edge::TRUE).map(|piece| piece.0).collect()
         });
     }
-    let restricted: Bdd = worlds.bdds.restrict(&yes, &care)?;
-    let [restricted, plain] = [worlds.bdds.export(&[&restricted])?, worlds.bdds.export(&[&yes])?];
+    let restricted: Bdd = structure.bdds.restrict(&yes, &care)?;
+    let [restricted, plain] =
+        [structure.bdds.export(&[&restricted])?, structure.bdds.export(&[&yes])?];
     let diagram = if restricted.nodes.len() <= plain.nodes.len() { restricted } else { plain };
     let owners = features
         .iter()

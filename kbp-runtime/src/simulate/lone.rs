@@ -11,9 +11,14 @@ use kbp_model::instance::Instance;
 use kbp_model::layout::{AgentId, SlotId};
 use kbp_model::tree::View;
 
-use super::{Dice, Engineer, Machine, Plan};
+use super::Engineer;
+use crate::concrete::Probe;
+use crate::concrete::{Machine, Plan, Rng};
 use crate::engine::Bdd;
-use crate::worlds::{Answer, Probe, Worlds};
+use crate::error::Result;
+use crate::structure::Structure;
+use crate::structure::points;
+use crate::traces;
 
 type Values = BTreeMap<SlotId, i64>;
 
@@ -30,7 +35,7 @@ pub(crate) struct Lone {
     pub machine: Machine,
     agent: AgentId,
     seed: u64,
-    dice: [Dice; 1],
+    rng: [Rng; 1],
     /// Whether its own variables have their values yet.
     is_settled: bool,
     /// Under recall: the points of the last time that fit, and the choices that it made there.
@@ -47,14 +52,14 @@ impl Lone {
             machine: Machine::new(instance, state),
             agent,
             seed: 0,
-            dice: [Dice::for_owner(0, Some(agent))],
+            rng: [Rng::for_owner(0, Some(agent))],
             is_settled,
             belief: None,
         }
     }
 
     pub fn seed(&mut self, seed: u64) {
-        (self.seed, self.dice) = (seed, [Dice::for_owner(seed, Some(self.agent))]);
+        (self.seed, self.rng) = (seed, [Rng::for_owner(seed, Some(self.agent))]);
     }
 
     pub fn assume(&mut self, own: Values) {
@@ -82,14 +87,14 @@ impl Lone {
             return Ok(true);
         }
         let (layer, mut next) = (engineer.layer_at(time), self.clone());
-        if !next.is_settled && !engineer.ask(|worlds| next.settle(worlds, seen))? {
+        if !next.is_settled && !engineer.ask(|structure| next.settle(structure, seen))? {
             return Ok(false);
         }
         seen.iter().for_each(|(&slot, &value)| next.machine.state[slot] = value);
         next.machine.locate();
         let (plan, belief, mut answers) = if self.recalls() {
             let plan = engineer.plans().alone(self.agent, time);
-            let (belief, answers) = engineer.ask(|worlds| next.believe(worlds, &plan))?;
+            let (belief, answers) = engineer.ask(|structure| next.believe(structure, &plan))?;
             (plan, Some(belief), answers)
         } else {
             let (outlook, mut answers) = (self.outlook(engineer, layer)?, Vec::new());
@@ -100,8 +105,8 @@ impl Lone {
             return Ok(false);
         }
         next.machine.answers = answers;
-        next.machine.roll(&plan, &mut next.dice, &mut |choose, given, dice| {
-            engineer.insist(|worlds| worlds.solve_choice(layer, choose, given, dice))
+        next.machine.roll(&plan, &mut next.rng, &mut |choose, given, rng| {
+            engineer.insist(|structure| traces::solve_choice(structure, layer, choose, given, rng))
         })?;
         next.belief = belief.map(|belief| (belief, plan, next.machine.choices.clone()));
         *self = next;
@@ -109,15 +114,15 @@ impl Lone {
     }
 
     /// Draws its own variables, as in an initial state where it sees this.
-    fn settle(&mut self, worlds: &mut Worlds, seen: &Values) -> Answer<bool> {
-        let having = worlds.having(0, seen.clone())?;
-        let starts = worlds.bdds.and(&having, &worlds.set(0))?;
+    fn settle(&mut self, structure: &mut Structure, seen: &Values) -> Result<bool> {
+        let having = points::having(structure, 0, seen.clone())?;
+        let starts = structure.bdds.and(&having, &structure.set(0))?;
         if starts.is_false() {
             return Ok(false);
         }
         let slots: Vec<_> = (0..self.machine.state.len()).collect();
-        let point = worlds.draw(&starts, &slots, &mut Dice::for_start(self.seed))?;
-        let state = worlds.state_of(&point);
+        let point = points::draw(structure, &starts, &slots, &mut Rng::for_start(self.seed))?;
+        let state = points::state_of(structure, &point);
         self.assume(self.own_slots().map(|slot| (slot, state[slot])).collect());
         Ok(true)
     }
@@ -128,11 +133,11 @@ impl Lone {
         }
         let plan = engineer.plans().alone(self.agent, layer);
         let usable = &self.machine.instance.layout.agents[self.agent].usable;
-        let probe = engineer.ask(|worlds| {
-            let unseen = worlds.vars_outside(usable);
-            let mut roots = vec![worlds.bdds.exists(&worlds.set(layer), &unseen)?];
-            roots.extend(worlds.test_values(layer, &plan)?);
-            Ok(worlds.probe(&roots)?)
+        let probe = engineer.ask(|structure| {
+            let unseen = structure.variables.vars_outside(usable);
+            let mut roots = vec![structure.bdds.exists(&structure.set(layer), &unseen)?];
+            roots.extend(test_values(structure, layer, &plan)?);
+            points::probe(structure, &roots)
         })?;
         let outlook = Arc::new(Outlook { plan, probe });
         engineer.caches().outlooks.insert((self.agent, layer), Arc::clone(&outlook));
@@ -141,24 +146,40 @@ impl Lone {
 
     /// Under recall: the points that fit all that it has seen and done; whether there are any, and
     /// then the answers to the plan's tests.
-    fn believe(&self, worlds: &mut Worlds, plan: &Plan) -> Answer<(Bdd, Vec<bool>)> {
+    fn believe(&self, structure: &mut Structure, plan: &Plan) -> Result<(Bdd, Vec<bool>)> {
         let time = self.machine.time;
         let before = match &self.belief {
             Some((belief, plan, choices)) => {
-                let chosen = worlds.choosing(time - 1, &plan.unknowns, choices)?;
-                let belief = worlds.bdds.and(belief, &chosen)?;
-                worlds.post(time - 1, &belief)?
+                let chosen = points::choosing(
+                    structure,
+                    time - 1,
+                    plan.unknowns.iter().copied().zip(choices.iter().copied()),
+                )?;
+                let belief = structure.bdds.and(belief, &chosen)?;
+                structure.post(time - 1, &belief)?
             }
-            None => worlds.set(0),
+            None => structure.set(0),
         };
         let usable = &self.machine.instance.layout.agents[self.agent].usable;
-        let having =
-            worlds.having(time, usable.iter().map(|&slot| (slot, self.machine.state[slot])))?;
-        let belief = worlds.bdds.and(&before, &having)?;
+        let having = points::having(
+            structure,
+            time,
+            usable.iter().map(|&slot| (slot, self.machine.state[slot])),
+        )?;
+        let belief = structure.bdds.and(&before, &having)?;
         let mut answers = vec![!belief.is_false()];
-        for test in worlds.test_values(time, plan)? {
-            answers.push(worlds.bdds.intersect(&belief, &test)?);
+        for test in test_values(structure, time, plan)? {
+            answers.push(structure.bdds.intersect(&belief, &test)?);
         }
         Ok((belief, answers))
+    }
+}
+
+/// Where each test of an agent's step holds. At the end it has none, and no tick leaves the layer.
+fn test_values(structure: &mut Structure, layer: usize, step: &Plan) -> Result<Vec<Bdd>> {
+    if step.tests.is_empty() {
+        Ok(Vec::new())
+    } else {
+        Ok(structure.transition(layer)?.values_of(step))
     }
 }

@@ -1,33 +1,26 @@
 //! Runs the implementation on concrete states. The BDDs are needed only to start and to steer.
 
-mod dice;
 mod lone;
-mod machine;
-mod plan;
 mod runner;
 mod start;
-mod table;
-mod trace;
 
 use std::sync::{Arc, MutexGuard};
 
 use kbp_model::layout::AgentId;
 use rustc_hash::FxHashMap;
 
-pub(crate) use self::dice::Dice;
 pub(crate) use self::lone::Lone;
-pub(crate) use self::machine::Machine;
-pub(crate) use self::plan::{Plan, Plans};
 pub(crate) use self::runner::Runner;
 pub(crate) use self::start::{start_where, start_with};
-pub(crate) use self::table::{Side, comparison, table};
-pub(crate) use self::trace::Trace;
-use crate::worlds::{Answer, Cycle, Tick, Worlds};
+use crate::concrete::Plans;
+use crate::concrete::{Cycle, Routine};
+use crate::error::Result;
+use crate::structure::Structure;
 
 /// What simulations have asked the BDDs for, so that later ones need not.
 #[derive(Default)]
 pub(crate) struct Caches {
-    ticks: Option<Arc<[Arc<Tick>]>>,
+    ticks: Option<Arc<[Arc<Routine>]>>,
     starts: Option<start::Starts>,
     /// For each agent and layer, what it may see there and what it then knows.
     outlooks: FxHashMap<(AgentId, usize), Arc<lone::Outlook>>,
@@ -43,12 +36,12 @@ pub(crate) trait Engineer {
     /// Runs `work` within the limits.
     fn ask<T: Send>(
         &self,
-        work: impl FnOnce(&mut Worlds) -> Answer<T> + Send,
+        work: impl FnOnce(&mut Structure) -> Result<T> + Send,
     ) -> Result<T, Self::Error>;
     /// Runs `work` in the middle of a tick, where neither a time limit nor a cancellation counts.
     fn insist<T: Send>(
         &self,
-        work: impl FnOnce(&mut Worlds) -> Answer<T> + Send,
+        work: impl FnOnce(&mut Structure) -> Result<T> + Send,
     ) -> Result<T, Self::Error>;
 
     fn layer_at(&self, time: usize) -> usize {

@@ -8,15 +8,17 @@ use std::sync::Arc;
 
 use kbp_model::layout::SlotId;
 
-use super::{Dice, Engineer, Machine, Trace};
-use crate::worlds::Tick;
+use super::Engineer;
+use crate::concrete::Routine;
+use crate::concrete::{Machine, Rng, Trace};
+use crate::traces;
 
 #[derive(Clone)]
 pub(crate) struct Runner {
     pub machine: Machine,
-    ticks: Arc<[Arc<Tick>]>,
+    ticks: Arc<[Arc<Routine>]>,
     /// The environment's, then each agent's.
-    dice: Vec<Dice>,
+    rng: Vec<Rng>,
     seed: u64,
     start: Vec<i64>,
     /// A run to follow, until it stops or a tick is steered.
@@ -34,18 +36,18 @@ impl Runner {
         let instance = &engineer.plans().instance;
         let ticks = match &mut engineer.caches().ticks {
             Some(ticks) => Arc::clone(ticks),
-            missing => Arc::clone(missing.insert(engineer.ask(|worlds| {
-                (0..instance.end.unwrap_or(worlds.depth()))
-                    .map(|layer| worlds.ready_tick(layer))
+            missing => Arc::clone(missing.insert(engineer.ask(|structure| {
+                (0..instance.end.unwrap_or(structure.depth()))
+                    .map(|layer| structure.routine(layer))
                     .collect()
             })?)),
         };
         let owners = [None].into_iter().chain((0..instance.layout.agents.len()).map(Some));
-        let dice = owners.map(|owner| Dice::for_owner(seed, owner)).collect();
+        let rng = owners.map(|owner| Rng::for_owner(seed, owner)).collect();
         Ok(Self {
             machine: Machine::new(instance, start.clone()),
             ticks,
-            dice,
+            rng,
             seed,
             start,
             script,
@@ -72,7 +74,7 @@ impl Runner {
         let tick = match self.ticks.get(layer) {
             Some(tick) => tick,
             None => {
-                past_the_end = engineer.insist(|worlds| worlds.ready_tick(layer))?;
+                past_the_end = engineer.insist(|structure| structure.routine(layer))?;
                 &past_the_end
             }
         };
@@ -82,9 +84,9 @@ impl Runner {
             self.machine.force(tick, choices);
             return Ok(());
         }
-        tick.answers(&self.machine.point, &mut self.machine.answers);
-        self.machine.roll(&tick.plan, &mut self.dice, &mut |choose, given, dice| {
-            engineer.insist(|worlds| worlds.solve_choice(layer, choose, given, dice))
+        tick.tests.read(&self.machine.point, &mut self.machine.answers);
+        self.machine.roll(&tick.plan, &mut self.rng, &mut |choose, given, rng| {
+            engineer.insist(|structure| traces::solve_choice(structure, layer, choose, given, rng))
         })
     }
 
@@ -95,9 +97,10 @@ impl Runner {
         wanted: &[(SlotId, i64)],
     ) -> Result<bool, E::Error> {
         let time = self.machine.time;
-        let (layer, mut dice) = (engineer.layer_at(time), Dice::for_steering(self.seed, time));
-        let Some(choices) =
-            engineer.ask(|worlds| worlds.solve(layer, &self.machine, wanted, Some(&mut dice)))?
+        let (layer, mut rng) = (engineer.layer_at(time), Rng::for_steering(self.seed, time));
+        let Some(choices) = engineer.ask(|structure| {
+            traces::solve(structure, layer, &self.machine, wanted, Some(&mut rng))
+        })?
         else {
             return Ok(false);
         };

@@ -8,10 +8,14 @@ use kbp_model::tree::Expr;
 use num_bigint::BigUint;
 use rustc_hash::FxHashMap;
 
-use super::{Dice, Engineer};
+use super::Engineer;
 use crate::check;
+use crate::concrete::Rng;
 use crate::engine::Bdd;
-use crate::worlds::{Answer, Stop, Worlds};
+use crate::error::{Failure, Result};
+use crate::logic;
+use crate::structure::Structure;
+use crate::structure::points;
 
 /// So many drawn states are remembered, which for a small system soon is all of them.
 const MOST_REMEMBERED: usize = 4096;
@@ -24,13 +28,13 @@ pub(super) struct Starts {
     by_rank: FxHashMap<BigUint, Vec<i64>>,
 }
 
-fn slots(worlds: &Worlds) -> Vec<SlotId> {
-    (0..worlds.instance.layout.slots.len()).collect()
+fn slots(structure: &Structure) -> Vec<SlotId> {
+    (0..structure.instance.layout.slots.len()).collect()
 }
 
-fn ranked(worlds: &mut Worlds, set: &Bdd, rank: BigUint) -> Answer<Vec<i64>> {
-    let point = worlds.ranked(set, &slots(worlds), rank)?;
-    Ok(worlds.state_of(&point))
+fn ranked(structure: &mut Structure, set: &Bdd, rank: BigUint) -> Result<Vec<i64>> {
+    let point = points::ranked(structure, set, &slots(structure), rank)?;
+    Ok(points::state_of(structure, &point))
 }
 
 /// An initial state with these values, if there is one.
@@ -42,21 +46,21 @@ pub(crate) fn start_with<E: Engineer>(
     let mut caches = engineer.caches();
     let starts = match &mut caches.starts {
         Some(starts) if starts.values == *values => starts,
-        other => other.insert(engineer.ask(|worlds| {
-            let having = worlds.having(0, values.clone())?;
-            let set = worlds.bdds.and(&having, &worlds.set(0))?;
-            let count = worlds.size(&set, &slots(worlds))?;
+        other => other.insert(engineer.ask(|structure| {
+            let having = points::having(structure, 0, values.clone())?;
+            let set = structure.bdds.and(&having, &structure.set(0))?;
+            let count = points::size(structure, &set, &slots(structure))?;
             Ok(Starts { values: values.clone(), set, count, by_rank: FxHashMap::default() })
         })?),
     };
     if starts.set.is_false() {
         return Ok(None);
     }
-    let rank = Dice::for_start(seed).below(&starts.count);
+    let rank = Rng::for_start(seed).below(&starts.count);
     if let Some(state) = starts.by_rank.get(&rank) {
         return Ok(Some(state.clone()));
     }
-    let state = engineer.ask(|worlds| ranked(worlds, &starts.set, rank.clone()))?;
+    let state = engineer.ask(|structure| ranked(structure, &starts.set, rank.clone()))?;
     if starts.count <= MOST_REMEMBERED.into() {
         starts.by_rank.insert(rank, state.clone());
     }
@@ -64,22 +68,27 @@ pub(crate) fn start_with<E: Engineer>(
 }
 
 /// An initial state where a formula holds, if there is one.
-pub(crate) fn start_where(worlds: &mut Worlds, seed: u64, expr: &Expr) -> Answer<Option<Vec<i64>>> {
-    let formula = check::admit(worlds, expr)?;
-    if worlds.graph[formula.node].temporal {
+pub(crate) fn start_where(
+    structure: &mut Structure,
+    seed: u64,
+    expr: &Expr,
+) -> Result<Option<Vec<i64>>> {
+    let formula = logic::admit(structure, expr)?;
+    if structure.graph[formula.node].temporal {
         let message = "a start condition speaks of the initial state, not of time to come";
-        return Err(Stop::Invalid(vec![
+        return Err(Failure::Invalid(vec![
             Diagnostic::new(expr.span, message)
                 .help("to find a run on which it holds, check its negation"),
         ]));
     }
-    check::find_faults(worlds, &formula)?;
-    let holds = worlds.truth(0, formula.node)?;
-    let among = if worlds.graph[formula.node].epistemic { worlds.care(0) } else { worlds.set(0) };
-    let set = worlds.bdds.and(&holds, &among)?;
+    check::find_faults(structure, &formula)?;
+    let holds = logic::truth(structure, 0, formula.node)?;
+    let among =
+        if structure.graph[formula.node].epistemic { structure.care(0) } else { structure.set(0) };
+    let set = structure.bdds.and(&holds, &among)?;
     if set.is_false() {
         return Ok(None);
     }
-    let count = worlds.size(&set, &slots(worlds))?;
-    ranked(worlds, &set, Dice::for_start(seed).below(&count)).map(Some)
+    let count = points::size(structure, &set, &slots(structure))?;
+    ranked(structure, &set, Rng::for_start(seed).below(&count)).map(Some)
 }

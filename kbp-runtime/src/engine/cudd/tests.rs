@@ -9,8 +9,9 @@ use num_bigint::BigUint;
 
 use super::{Backend, Cudd, Operation};
 use crate::engine::{Bdd, Bdds, Engine, Var};
+use crate::error::Failure;
 use crate::limits::{Cancel, Limit, Limits, Watch};
-use crate::worlds::{Stop, synthesize};
+use crate::synthesis::synthesize;
 use crate::{Error, untyped};
 
 thread_local! {
@@ -58,7 +59,7 @@ fn no_reference_is_left_after_a_limit_stops_synthesis() {
     let instance = Arc::new(kbp_syntax::instance(&system, &settings).unwrap());
     let limits = Limits { memory: Some(2 << 20), ..Limits::default() };
     let stopped = synthesize(&instance, Engine::Cudd, &limits, &limits.watch(), &mut 0).err();
-    assert!(matches!(stopped, Some(Stop::Limit(Limit::Memory))));
+    assert!(matches!(stopped, Some(Failure::Limit(Limit::Memory))));
     assert_nothing_is_left();
 }
 

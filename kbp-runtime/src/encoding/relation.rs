@@ -1,0 +1,161 @@
+//! A tick as a relation between states, kept in parts of bounded size.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use super::clusters::{Granularity, Part, clusters};
+use super::{Passage, primed};
+use crate::engine::{Bdd, Bdds, VISITS_PER_NODE, Var};
+use crate::error::Result;
+use crate::limits::Limit;
+
+/// What a tick is made from.
+#[derive(PartialEq, Eq)]
+pub(super) struct Recipe {
+    /// In the order that they are best applied in.
+    pub parts: Vec<Bdd>,
+    /// The variables of the slots that may change. The others need no primed variables.
+    pub changed: Vec<Var>,
+    pub choices: Vec<Var>,
+}
+
+pub(super) struct Relation {
+    clusters: Vec<Part>,
+    most_nodes: usize,
+    changed: Vec<Var>,
+    choices: Vec<Var>,
+}
+
+/// Parts of fewer nodes are always worth merging.
+const SMALL_PART: usize = 300;
+/// A relation is made again once its parts could be so many times larger.
+const OUTGROWN: usize = 4;
+/// Products of fewer nodes are cheap however they are cut.
+const SMALL_PRODUCT: usize = 10_000;
+/// Larger products pay for larger parts, of one node for so many of theirs.
+const PEAK_PER_PART: usize = 8;
+/// A product so many times larger than the sets at its ends may have been cut in the wrong places.
+const SWELLING: usize = 3;
+/// After one trial of coarser parts, products must grow by this factor before the next.
+const BETWEEN_TRIALS: usize = 8;
+
+/// Takes one tick after another. While they are alike, it keeps their relation and improves it.
+#[derive(Default)]
+pub(super) struct Stepper {
+    latest: Option<(Recipe, Arc<Relation>)>,
+    /// The most work that one cluster took in the latest tick, and when coarser ones were tried.
+    peak: usize,
+    peak_at_trial: usize,
+}
+
+impl Stepper {
+    /// The relation of a tick, and the states that follow those of `set`.
+    pub fn step(
+        &mut self,
+        bdds: &mut Bdds,
+        recipe: Recipe,
+        set: &Bdd,
+    ) -> Result<(Arc<Relation>, Bdd), Limit> {
+        // Merging pays only as far as the products are large.
+        let most_nodes = self.peak.clamp(SMALL_PART, SMALL_PRODUCT).max(self.peak / PEAK_PER_PART);
+        let alike = self.latest.as_ref().filter(|latest| latest.0 == recipe);
+        let is_repeated = alike.is_some();
+        let mut relation = match alike {
+            Some((_, kept)) if most_nodes < OUTGROWN * kept.most_nodes => Arc::clone(kept),
+            _ => {
+                let grain = Granularity { most_nodes, slack: VISITS_PER_NODE as f64 };
+                Arc::new(Relation::new(bdds, &recipe, grain)?)
+            }
+        };
+        let (next, costs) = relation.costed_image(bdds, set)?;
+        let peak = costs.iter().copied().max().unwrap_or(0);
+        if is_repeated
+            && costs.len() > 1
+            && peak > SMALL_PRODUCT.max(BETWEEN_TRIALS * self.peak_at_trial)
+            && peak > SWELLING * bdds.export(&[set, &next])?.nodes.len()
+        {
+            let coarse = Relation::new(
+                bdds,
+                &recipe,
+                Granularity { most_nodes: 2 * SWELLING * peak, slack: f64::INFINITY },
+            )?;
+            if coarse.is_within(bdds, set, VISITS_PER_NODE * costs.iter().sum::<usize>())? {
+                relation = Arc::new(coarse);
+            }
+            self.peak_at_trial = peak;
+        }
+        (self.latest, self.peak) = (Some((recipe, Arc::clone(&relation))), peak);
+        Ok((relation, next))
+    }
+}
+
+impl Relation {
+    fn new(bdds: &mut Bdds, recipe: &Recipe, grain: Granularity) -> Result<Self, Limit> {
+        let Recipe { parts, changed, choices } = recipe;
+        let clusters = clusters(bdds, parts, choices, grain)?;
+        Ok(Self {
+            clusters,
+            most_nodes: grain.most_nodes,
+            changed: changed.clone(),
+            choices: choices.clone(),
+        })
+    }
+
+    /// Each cluster, with the choices and those of `dying` that no later one depends on.
+    fn schedule(&self, dying: impl Iterator<Item = Var>) -> Vec<(Bdd, Vec<Var>)> {
+        let uses = self
+            .clusters
+            .iter()
+            .enumerate()
+            .flat_map(|(at, cluster)| cluster.support.iter().map(move |&var| (var, at)));
+        let last_uses: FxHashMap<Var, usize> = uses.collect();
+        let mut steps: Vec<_> =
+            self.clusters.iter().map(|cluster| (cluster.function.clone(), Vec::new())).collect();
+        steps.resize(steps.len().max(1), (Bdd::TRUE, Vec::new()));
+        for var in dying.chain(self.choices.iter().copied()) {
+            steps[*last_uses.get(&var).unwrap_or(&0)].1.push(var);
+        }
+        steps
+    }
+
+    /// Whether the image of `set` takes no more than so many visits.
+    fn is_within(&self, bdds: &mut Bdds, set: &Bdd, visits: usize) -> Result<bool, Limit> {
+        let (steps, mut product) = (self.schedule(self.changed.iter().copied()), set.clone());
+        for (function, vars) in &steps {
+            match bdds.attempt(&product, function, vars, visits / steps.len())? {
+                Some(next) => product = next,
+                None => return Ok(false),
+            }
+        }
+        Ok(true)
+    }
+
+    /// The image, and the work that each cluster took.
+    fn costed_image(&self, bdds: &mut Bdds, set: &Bdd) -> Result<(Bdd, Vec<usize>), Limit> {
+        let (mut product, mut costs) = (set.clone(), Vec::new());
+        for (function, vars) in self.schedule(self.changed.iter().copied()) {
+            let before = bdds.work();
+            product = bdds.and_exists(&product, &function, &vars)?;
+            costs.push(bdds.work().saturating_sub(before) as usize);
+        }
+        let pairs: Vec<_> = self.changed.iter().map(|&var| (primed(var), var)).collect();
+        Ok((bdds.rename(&product, &pairs)?, costs))
+    }
+}
+
+impl Passage for Relation {
+    fn image(&self, bdds: &mut Bdds, set: &Bdd) -> Result<Bdd> {
+        Ok(self.costed_image(bdds, set)?.0)
+    }
+
+    fn preimage(&self, bdds: &mut Bdds, set: &Bdd, among: &Bdd) -> Result<Bdd> {
+        let next = bdds
+            .rename(set, &self.changed.iter().map(|&var| (var, primed(var))).collect::<Vec<_>>())?;
+        let pairs = bdds.and(&next, among)?;
+        let steps = self.schedule(self.changed.iter().copied().map(primed));
+        Ok(steps.iter().try_fold(pairs, |product, (function, vars)| {
+            bdds.and_exists(&product, function, vars)
+        })?)
+    }
+}

@@ -1,0 +1,149 @@
+//! Points as states, for the clock and observation views.
+//!
+//! A slot has the same variables at every time, and a tick is a relation between those and their
+//! primed copies. An agent cannot tell two states apart if they agree on the slots that it observes.
+
+use std::sync::Arc;
+
+use kbp_model::instance::Instance;
+use kbp_model::layout::AgentId;
+use kbp_model::tree::View;
+use rustc_hash::FxHashMap;
+
+use super::relation::Stepper;
+use super::{
+    Arrival, Candidates, Circuit, Encoding, Passage, Seen, Space, Values, VariableMap, observed,
+};
+use crate::concrete::Plan;
+use crate::engine::{Bdd, Var, Word};
+use crate::error::Result;
+use crate::order::{Order, Unit};
+
+/// A cell for each slot and each unknown, and their variables from the top down.
+pub(super) fn variables(instance: &Instance, order: &Order) -> (VariableMap, Vec<Var>) {
+    let mut variables = VariableMap::of_slots(instance);
+    for unknown in 0..instance.graph.unknowns.len() {
+        variables.push(instance, Unit::Unknown(unknown), 1);
+    }
+    let vars = variables.arranged(order);
+    (variables, vars)
+}
+
+#[derive(Default)]
+pub(super) struct States {
+    slots: Arc<[Word]>,
+    stepper: Stepper,
+    /// The values that hold at every time: as they are, and with cuts.
+    timeless: [Values; 2],
+    /// Sets of states with all but some variables quantified away.
+    projections: FxHashMap<(Bdd, Vec<Var>), Bdd>,
+}
+
+impl States {
+    /// The candidates, with only the slots of their scope left.
+    fn projected(&mut self, space: &mut Space<'_>, among: &Candidates<'_>) -> Result<Bdd> {
+        let Some(scope) = among.scope else { return Ok(among.care.clone()) };
+        let key = (among.care.clone(), space.variables.vars_outside(scope));
+        if let Some(projection) = self.projections.get(&key) {
+            return Ok(projection.clone());
+        }
+        let projection = space.bdds.exists(&key.0, &key.1)?;
+        self.projections.insert(key, projection.clone());
+        Ok(projection)
+    }
+}
+
+impl Encoding for States {
+    fn keeps_history(&self) -> bool {
+        false
+    }
+
+    fn slots(&self, _: usize) -> &Arc<[Word]> {
+        &self.slots
+    }
+
+    fn start(&mut self, space: &mut Space<'_>) -> Result<()> {
+        let slots = 0..space.instance.layout.slots.len();
+        let words = slots.map(|slot| space.variables.word(space.bdds, slot, |var| var));
+        self.slots = words.collect::<Result<_, _>>()?;
+        Ok(())
+    }
+
+    fn prepare(&mut self, _: &mut Space<'_>, _: usize, _: &Plan) -> Result<()> {
+        Ok(())
+    }
+
+    fn tick(
+        &mut self,
+        space: &mut Space<'_>,
+        layer: usize,
+        set: &Bdd,
+        tests: &Values,
+    ) -> Result<(Arc<dyn Passage>, Bdd)> {
+        let (plan, [plain, cut]) = (space.plans.at(layer), &mut self.timeless);
+        Circuit::new(space, layer, Arc::clone(&self.slots), tests.clone())
+            .keeping(plain)
+            .find_fault(set, &plan.faults)?;
+        let recipe = Circuit::new(space, layer, Arc::clone(&self.slots), tests.clone())
+            .keeping(cut)
+            .with_cuts()
+            .recipe(&plan.updates, &plan.unknowns)?;
+        let (relation, next) = self.stepper.step(space.bdds, recipe, set)?;
+        Ok((relation, next))
+    }
+
+    fn possible(
+        &mut self,
+        space: &mut Space<'_>,
+        agents: &[AgentId],
+        among: &Candidates<'_>,
+        set: &Bdd,
+    ) -> Result<Bdd> {
+        let care = self.projected(space, among)?;
+        let hidden = space.variables.vars_outside(&observed(&space.instance.layout, agents));
+        Ok(space.bdds.and_exists(&care, set, &hidden)?)
+    }
+
+    fn simplified(
+        &mut self,
+        space: &mut Space<'_>,
+        among: &Candidates<'_>,
+        known: &Bdd,
+    ) -> Result<Bdd> {
+        // Under the observation view the function serves the other layers too.
+        if known.value().is_some() || space.instance.view == View::Observation {
+            return Ok(known.clone());
+        }
+        let care = self.projected(space, among)?;
+        Ok(space.bdds.restrict(known, &care)?)
+    }
+
+    fn states(&mut self, _: &mut Space<'_>, _: usize, set: &Bdd) -> Result<Bdd> {
+        Ok(set.clone())
+    }
+
+    fn observations(
+        &mut self,
+        space: &mut Space<'_>,
+        agent: AgentId,
+        layer: usize,
+        mut sets: [Bdd; 2],
+    ) -> Result<(Vec<Seen>, [Bdd; 2])> {
+        let observed = observed(&space.instance.layout, &[agent]);
+        let hidden = space.variables.vars_outside(&observed);
+        for set in &mut sets {
+            *set = space.bdds.exists(set, &hidden)?;
+        }
+        let seen = |slot| (slot, layer, space.variables.vars(slot).collect());
+        Ok((observed.into_iter().map(seen).collect(), sets))
+    }
+
+    fn arrival(&self, space: &Space<'_>, _: usize, point: &[u64]) -> Arrival {
+        let values = space.variables.state_of(point).into_iter().enumerate().collect();
+        Arrival { values, choices: Vec::new() }
+    }
+
+    fn clear_caches(&mut self) {
+        self.projections.clear();
+    }
+}

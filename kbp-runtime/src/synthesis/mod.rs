@@ -1,0 +1,30 @@
+//! Synthesis, as in section 4 of the paper.
+//!
+//! No test speaks of the future, so the points of time k decide the tests of time k. With those
+//! values in place of its tests, a step is an ordinary program, and running it from every point
+//! gives the points of time k + 1.
+
+mod cost;
+mod portfolio;
+
+pub(crate) use self::portfolio::synthesize;
+use crate::error::Result;
+use crate::structure::Structure;
+use crate::{logic, traces};
+
+/// Adds one layer: the induction step of the paper's construction, or its base.
+fn extend(structure: &mut Structure) -> Result<()> {
+    let Some(now) = structure.depth().checked_sub(1) else {
+        return structure.start();
+    };
+    if structure.repeat_tick()? {
+        return Ok(());
+    }
+    let tests = logic::tests(structure, now, &structure.plans.at(now).knowledge)?;
+    structure.advance(tests)
+}
+
+/// The same, where a fault comes with a run that reaches it.
+pub(crate) fn step(structure: &mut Structure) -> Result<()> {
+    extend(structure).map_err(|failure| traces::with_run(structure, failure))
+}

@@ -1,0 +1,306 @@
+//! Finds runs that satisfy a formula, forwards and shortest first.
+
+use std::collections::BTreeSet;
+
+use kbp_model::graph::NodeId;
+
+use crate::concrete::Point;
+use crate::concrete::Trace;
+use crate::engine::Bdd;
+use crate::error::Result;
+use crate::logic;
+use crate::logic::automaton::{Automaton, Move, Place, Region, widen};
+use crate::logic::paths::{conditions, emerson_lei, leading};
+use crate::structure::Structure;
+use crate::structure::points;
+
+type Visit = (Place, Point);
+/// The points of a set at which a move from a place is what a search is after.
+type Goal<'a> = dyn FnMut(&mut Structure, Place, &Move, &Bdd) -> Result<Bdd> + 'a;
+
+/// The points of a run, one for each time.
+pub(crate) struct Path {
+    points: Vec<Point>,
+    /// If set, the last point is the one at this position again.
+    loops_to: Option<usize>,
+}
+
+impl Path {
+    /// The run that leads through `earlier` and then along this path.
+    pub fn trace(self, structure: &mut Structure, mut earlier: Vec<Point>) -> Result<Trace> {
+        let cycle_start = self.loops_to.map(|at| earlier.len() + at);
+        earlier.extend(self.points);
+        Ok(Trace { cycle_start, ..super::trace(structure, &earlier)? })
+    }
+}
+
+/// What a breadth-first search has seen.
+struct Search {
+    /// The points first reached after 0, 1, 2, … ticks.
+    rings: Vec<Region>,
+    seen: Region,
+    /// In the last ring: a place, the points there that meet the goal, and the move's target.
+    found: Option<(Place, Bdd, Option<Place>)>,
+}
+
+fn breadth_first(
+    structure: &mut Structure,
+    automaton: &mut Automaton,
+    start: Region,
+    within: Option<&Region>,
+    goal: &mut Goal<'_>,
+) -> Result<Search> {
+    let (mut rings, mut seen, mut ring) = (Vec::new(), start.clone(), start);
+    while !ring.is_empty() {
+        rings.push(ring.clone());
+        for (&place, points) in &ring {
+            for taken in automaton.moves(structure, place)?.iter() {
+                let met = goal(structure, place, taken, points)?;
+                if !met.is_false() {
+                    return Ok(Search { rings, seen, found: Some((place, met, taken.target)) });
+                }
+            }
+        }
+        for (place, points) in std::mem::take(&mut ring) {
+            structure.forget(place.0);
+            for taken in automaton.moves(structure, place)?.iter() {
+                let (Some(target), sources) =
+                    (taken.target, structure.bdds.and(&points, &taken.condition)?)
+                else {
+                    continue;
+                };
+                if !sources.is_false() {
+                    let mut reached = structure.post(place.0, &sources)?;
+                    if within.is_some() || structure.fair.is_some() {
+                        let allowed = within.map_or(structure.care(target.0), |within| {
+                            within.get(&target).cloned().unwrap_or(Bdd::FALSE)
+                        });
+                        reached = structure.bdds.and(&reached, &allowed)?;
+                    }
+                    let new = widen(structure, &mut seen, target, &reached)?;
+                    widen(structure, &mut ring, target, &new)?;
+                }
+            }
+        }
+    }
+    Ok(Search { rings, seen, found: None })
+}
+
+fn pick(structure: &Structure, place: Place, points: &Bdd, like: &[u64]) -> Result<Visit> {
+    Ok((place, points::pick(structure, place.0, points, like)?.expect("the set is not empty")))
+}
+
+fn alone(structure: &mut Structure, stop: &Visit) -> Result<Region> {
+    Ok(Region::from([(stop.0, points::singleton(structure, &stop.1)?)]))
+}
+
+/// A way through the rings to a point of the last.
+fn retrace(
+    structure: &mut Structure,
+    automaton: &mut Automaton,
+    rings: &[Region],
+    last: Visit,
+) -> Result<Vec<Visit>> {
+    let mut stops = vec![last];
+    for ring in rings.iter().rev().skip(1) {
+        let later = stops[stops.len() - 1].clone();
+        let target = alone(structure, &later)?;
+        'ring: for (&place, points) in ring {
+            for taken in automaton
+                .moves(structure, place)?
+                .iter()
+                .filter(|taken| taken.target == Some(later.0))
+            {
+                let sources = leading(structure, place.0, taken, points, &target)?;
+                if !sources.is_false() {
+                    stops.push(pick(structure, place, &sources, &later.1)?);
+                    break 'ring;
+                }
+            }
+        }
+    }
+    stops.reverse();
+    Ok(stops)
+}
+
+fn finished(structure: &mut Structure, _: Place, taken: &Move, points: &Bdd) -> Result<Bdd> {
+    Ok(if taken.target.is_none() {
+        structure.bdds.and(points, &taken.condition)?
+    } else {
+        Bdd::FALSE
+    })
+}
+
+/// Whether some fair run satisfies a formula at time 0.
+pub(crate) fn is_satisfiable(structure: &mut Structure, formula: NodeId) -> Result<bool> {
+    let (automaton, start) =
+        (&mut Automaton::default(), Region::from([((0, formula), structure.care(0))]));
+    let breadth_first = breadth_first(structure, automaton, start, None, &mut finished)?;
+    Ok(breadth_first.found.is_some()
+        || structure.cycle.is_some()
+            && !emerson_lei(structure, automaton, breadth_first.seen)?.is_empty())
+}
+
+/// A fair run from one of some points of a layer, on which a formula holds there. If a finite piece
+/// of a run can show that, this is a shortest one; otherwise it ends in a cycle.
+pub(crate) fn witness(
+    structure: &mut Structure,
+    layer: usize,
+    points: &Bdd,
+    formula: NodeId,
+) -> Result<Option<Path>> {
+    let (automaton, start) =
+        (&mut Automaton::default(), Region::from([((layer, formula), points.clone())]));
+    let Search { rings, seen, found } =
+        breadth_first(structure, automaton, start.clone(), None, &mut finished)?;
+    if let Some((place, met, _)) = found {
+        let last = pick(structure, place, &met, &[])?;
+        let points =
+            retrace(structure, automaton, &rings, last)?.into_iter().map(|stop| stop.1).collect();
+        return Ok(Some(Path { points, loops_to: None }));
+    }
+    let winning = if structure.cycle.is_some() {
+        emerson_lei(structure, automaton, seen)?
+    } else {
+        Region::new()
+    };
+    let Some(first) = winning.get(&(layer, formula)) else { return Ok(None) };
+    let first = structure.bdds.and(first, points)?;
+    let first = pick(structure, (layer, formula), &first, &[])?;
+    let mut cycle = fair_cycle(structure, automaton, &winning, first)?;
+
+    let mut on_cycle = Region::new();
+    for stop in &cycle {
+        let point = points::singleton(structure, &stop.1)?;
+        widen(structure, &mut on_cycle, stop.0, &point)?;
+    }
+    let mut is_on_cycle = |structure: &mut Structure, place: Place, _: &Move, points: &Bdd| {
+        Ok(structure.bdds.and(points, on_cycle.get(&place).unwrap_or(&Bdd::FALSE))?)
+    };
+    let approach = breadth_first(structure, automaton, start, Some(&winning), &mut is_on_cycle)?;
+    let (place, met, _) = approach.found.expect("the cycle was reached from the start");
+    let entry = pick(structure, place, &met, &[])?;
+    let at = cycle.iter().position(|stop| *stop == entry).unwrap_or(0);
+    cycle.rotate_left(at);
+    let mut stem = retrace(structure, automaton, &approach.rings, entry)?;
+    stem.pop();
+    Ok(Some(lasso(stem, cycle)))
+}
+
+/// The same endless run, in as few points as the layers allow.
+fn lasso(stem: Vec<Visit>, cycle: Vec<Visit>) -> Path {
+    let [mut stem, mut cycle] = [stem, cycle]
+        .map(|stops| stops.into_iter().map(|(place, point)| (place.0, point)).collect::<Vec<_>>());
+    let period = (1..cycle.len())
+        .find(|&period| cycle.chunks(period).all(|round| *round == cycle[..period]));
+    cycle.truncate(period.unwrap_or(cycle.len()));
+    while stem.pop_if(|last| Some(&*last) == cycle.last()).is_some() {
+        cycle.rotate_right(1);
+    }
+    let points = stem.iter().chain(&cycle).chain(&cycle[..1]).map(|stop| stop.1.clone()).collect();
+    Path { points, loops_to: Some(stem.len()) }
+}
+
+/// A cycle that meets every acceptance condition, and that can be reached from `first`.
+fn fair_cycle(
+    structure: &mut Structure,
+    automaton: &mut Automaton,
+    winning: &Region,
+    mut first: Visit,
+) -> Result<Vec<Visit>> {
+    let conditions = conditions(structure, automaton, winning)?;
+    loop {
+        let (mut cycle, mut current) = (Vec::new(), first.clone());
+        for condition in &conditions {
+            let start = alone(structure, &current)?;
+            let leg = breadth_first(
+                structure,
+                automaton,
+                start,
+                Some(winning),
+                &mut |structure, place, taken, points| {
+                    condition.done(structure, place.0, taken, points, winning)
+                },
+            )?;
+            let (place, met, target) =
+                leg.found.expect("from a winning point every condition can be met");
+            let (last, target) = (
+                pick(structure, place, &met, &current.1)?,
+                target.expect("no finite run shows the formula"),
+            );
+            let point = points::singleton(structure, &last.1)?;
+            let next = structure.post(place.0, &point)?;
+            let next = structure.bdds.and(&next, &winning[&target])?;
+            current = pick(structure, target, &next, &first.1)?;
+            cycle.extend(retrace(structure, automaton, &leg.rings, last)?);
+        }
+        if current == first {
+            return Ok(cycle);
+        }
+        let (start, home) = (alone(structure, &current)?, alone(structure, &first)?);
+        let back = breadth_first(
+            structure,
+            automaton,
+            start,
+            Some(winning),
+            &mut |structure, place, taken, points| {
+                leading(structure, place.0, taken, points, &home)
+            },
+        )?;
+        if let Some((place, met, _)) = back.found {
+            let last = pick(structure, place, &met, &first.1)?;
+            cycle.extend(retrace(structure, automaton, &back.rings, last)?);
+            return Ok(cycle);
+        }
+        // There is no way back, so every new start lies further down, and there is a bottom.
+        let (&place, points) =
+            back.rings.iter().flatten().next_back().expect("a search has a start");
+        first = pick(structure, place, points, &current.1)?;
+    }
+}
+
+/// A fair run on which a formula holds at `time`, where it is at `point`. Before that it stays as
+/// near as it can to `like`.
+pub(crate) fn continuation(
+    structure: &mut Structure,
+    time: usize,
+    point: Point,
+    formula: NodeId,
+    like: Option<&Trace>,
+) -> Result<Trace> {
+    let start = points::singleton(structure, &point)?;
+    let path = witness(structure, structure.layer_at(time), &start, formula)?
+        .expect("the formula holds on some run through the point");
+    let mut earlier = super::history(structure, time, point, like)?;
+    earlier.pop();
+    path.trace(structure, earlier)
+}
+
+/// Whether some fair run that begins as `trace` does satisfies a formula at a time.
+pub(crate) fn is_open(
+    structure: &mut Structure,
+    trace: &Trace,
+    time: usize,
+    formula: NodeId,
+) -> Result<bool> {
+    let (automaton, mut formulas) = (&mut Automaton::default(), BTreeSet::from([formula]));
+    for time in time..=trace.last_time() {
+        let (layer, point) =
+            (structure.layer_at(time), trace.point(&structure.plans, time).unwrap_or_default());
+        for formula in std::mem::take(&mut formulas) {
+            if time == trace.last_time() {
+                let possible = logic::exists_path(structure, layer, formula)?;
+                if points::contains(structure, &possible, &point)? {
+                    return Ok(true);
+                }
+                continue;
+            }
+            for taken in automaton.moves(structure, (layer, formula))?.iter() {
+                if points::contains(structure, &taken.condition, &point)? {
+                    formulas.insert(taken.target.map_or(NodeId::TRUE, |target| target.1));
+                }
+            }
+        }
+    }
+    Ok(false)
+}
