@@ -2,6 +2,7 @@
 //!
 //! This crate is internal to [kbp](https://docs.rs/kbp) and has no stable interface.
 
+pub mod foreign;
 pub mod graph;
 pub mod instance;
 pub mod instantiate;

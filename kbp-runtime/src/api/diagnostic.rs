@@ -5,6 +5,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet};
+use kbp_model::foreign::Files;
 use kbp_model::source::{self, Origin, Source, Span};
 
 /// A place in a source text.
@@ -28,17 +29,39 @@ impl fmt::Display for Position {
 /// The texts that spans lie in.
 #[derive(Clone)]
 pub(super) struct Sources {
-    pub system: Arc<Source>,
-    pub formula: Option<Arc<Source>>,
+    pub files: Arc<Files>,
+    /// As in [`kbp_model::foreign::Foreign`].
+    remedies: Arc<[source::Diagnostic]>,
+    formula: Option<Arc<Source>>,
 }
 
 impl Sources {
-    pub fn of(system: &Arc<Source>) -> Self {
-        Self { system: Arc::clone(system), formula: None }
+    pub fn new(files: Files, remedies: Vec<source::Diagnostic>) -> Self {
+        Self { files: Arc::new(files), remedies: remedies.into(), formula: None }
     }
 
-    fn containing(&self, span: Span) -> &Source {
-        self.formula.as_ref().filter(|_| span.origin == Origin::Formula).unwrap_or(&self.system)
+    /// The same, and a formula that is given as text.
+    pub fn with_formula(&self, text: &str) -> (Self, Arc<Source>) {
+        let formula = Arc::new(Source::new("<formula>", text));
+        (Self { formula: Some(Arc::clone(&formula)), ..self.clone() }, formula)
+    }
+
+    /// The text that a span lies in, and the span within it.
+    fn containing(&self, span: Span) -> (&Source, Span) {
+        match &self.formula {
+            Some(formula) if span.origin == Origin::Formula => (formula, span),
+            _ => self.files.locate(span),
+        }
+    }
+
+    /// A fault, in the terms of the language that the system was written in.
+    pub fn locate_fault(&self, usual: source::Diagnostic) -> Diagnostic {
+        self.locate(match self.remedies.iter().find(|remedy| remedy.span == usual.span).cloned() {
+            Some(own) if own.message.is_empty() => {
+                source::Diagnostic { message: usual.message, ..own }
+            }
+            own => own.unwrap_or(usual),
+        })
     }
 
     pub fn locate(&self, found: source::Diagnostic) -> Diagnostic {
@@ -70,19 +93,19 @@ impl Diagnostic {
     /// Where the offending tokens start.
     #[must_use]
     pub fn position(&self) -> Position {
-        let source = self.sources.containing(self.found.span);
-        let (line, column) = source.line_and_column(self.found.span.start);
+        let (source, span) = self.sources.containing(self.found.span);
+        let (line, column) = source.line_and_column(span.start);
         Position { file: source.name.clone(), line, column }
     }
 
     pub(super) fn render(&self, renderer: &Renderer) -> String {
         let found = &self.found;
         let snippet = |span: Span| {
-            let source = self.sources.containing(span);
+            let source = self.sources.containing(span).0;
             Snippet::source(&source.text).line_start(source.first_line).path(&source.name)
         };
         let bytes = |span: Span| -> Range<usize> {
-            let text = &self.sources.containing(span).text;
+            let (Source { text, .. }, span) = self.sources.containing(span);
             text.floor_char_boundary(span.start as usize)
                 ..text.floor_char_boundary(span.end as usize)
         };
@@ -92,7 +115,8 @@ impl Diagnostic {
         );
         for (span, label) in &found.related {
             let annotation = AnnotationKind::Context.span(bytes(*span)).label(label);
-            if span.origin == found.span.origin {
+            if std::ptr::eq(self.sources.containing(*span).0, self.sources.containing(found.span).0)
+            {
                 main = main.annotation(annotation);
             } else {
                 others.push(snippet(*span).annotation(annotation));

@@ -111,8 +111,8 @@ impl Error {
             Failure::Faulty(_) => unreachable!("`traces::with_run` has seen every failure"),
             Failure::Fault(reached) => {
                 let (message, help) = reached.fault.kind.describe(reached.value);
-                let diagnostic =
-                    sources.locate(source::Diagnostic::new(reached.fault.span, message).help(help));
+                let diagnostic = sources
+                    .locate_fault(source::Diagnostic::new(reached.fault.span, message).help(help));
                 Self::Fault(Box::new(Fault { diagnostic, run: Run::new(instance, reached.trace) }))
             }
             Failure::NoInitialState => {

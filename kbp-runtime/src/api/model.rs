@@ -5,6 +5,7 @@ use std::marker::PhantomData;
 use std::sync::Arc;
 use std::time::Duration;
 
+use kbp_model::foreign::Foreign;
 use kbp_model::instance::{Instance, Settings};
 use kbp_model::limits::with_deep_stack;
 use kbp_model::source::{self, Origin, Source};
@@ -24,7 +25,9 @@ use crate::synthesis::synthesize;
 /// The limits hold for synthesis, and afresh for each later call on the [`Implementation`].
 #[must_use = "a model does nothing until it is synthesized"]
 pub struct Model<S> {
-    source: Arc<Source>,
+    sources: Sources,
+    /// The system, if it is not to be parsed from the text.
+    tree: Option<Arc<tree::System>>,
     /// Which of the source's systems it is; needed only if there are several.
     name: Option<String>,
     pub(super) settings: Settings,
@@ -34,16 +37,22 @@ pub struct Model<S> {
 }
 
 impl<S: System> Model<S> {
+    fn of(sources: Sources, tree: Option<Arc<tree::System>>) -> Self {
+        let (name, settings, engine, limits) = Default::default();
+        Self { sources, tree, name, settings, engine, limits, system: PhantomData }
+    }
+
     pub(super) fn new(source: Source, name: Option<&str>) -> Self {
-        let (settings, engine, limits) = Default::default();
         Self {
-            source: Arc::new(source),
             name: name.map(Into::into),
-            settings,
-            engine,
-            limits,
-            system: PhantomData,
+            ..Self::of(Sources::new(source.into(), Vec::new()), None)
         }
+    }
+
+    /// For kbp's own crates: the model of a system that is a tree already.
+    #[doc(hidden)]
+    pub fn from_tree(Foreign { files, system, remedies }: Foreign) -> Self {
+        Self::of(Sources::new(files, remedies), Some(system))
     }
 
     pub(super) fn embedded(source: Source, name: &str, params: Vec<(String, i64)>) -> Self {
@@ -108,16 +117,15 @@ impl<S: System> Model<S> {
     /// [`Error::Invalid`] for a mistake that shows under these settings, [`Error::Fault`] if a run
     /// reaches one, [`Error::NoInitialState`], and [`Error::Limit`].
     pub fn synthesize(&self) -> Result<S, Error> {
-        let Self { source, name, settings, engine, limits, .. } = self;
-        let sources = Sources::of(source);
+        let Self { sources, engine, limits, .. } = self;
         let session = with_deep_stack(|| {
             let watch = limits.watch();
-            let instance = Arc::new(load(&sources, name.as_deref(), settings)?);
+            let instance = Arc::new(self.load()?);
             let mut progress = Progress { stage: Stage::Synthesis, ticks: 0, end: instance.end };
             limits.report(progress);
             match synthesize(&instance, *engine, limits, &watch, &mut progress.ticks) {
-                Ok(structure) => Ok(Session::new(source, limits.clone(), structure)),
-                Err(stop) => Err(Error::stopped(stop, &sources, &instance, progress)),
+                Ok(structure) => Ok(Session::new(sources, limits.clone(), structure)),
+                Err(stop) => Err(Error::stopped(stop, sources, &instance, progress)),
             }
         })?;
         Ok(S::__wrap(Implementation::new(session)))
@@ -128,18 +136,36 @@ impl<S: System> Model<S> {
     #[doc(hidden)]
     pub fn validate(&self, specs: &[String], formulas: &[&String]) -> Result<Option<usize>, Error> {
         with_deep_stack(|| {
-            let instance = load(&Sources::of(&self.source), self.name.as_deref(), &self.settings)?;
+            let instance = self.load()?;
             specs.iter().try_for_each(|name| spec_named(&instance.system, name).map(drop))?;
-            formulas.iter().try_for_each(|text| validate_formula(&instance, &self.source, text))?;
+            formulas
+                .iter()
+                .try_for_each(|text| validate_formula(&instance, &self.sources, text))?;
             Ok(instance.end)
         })
     }
+
+    fn load(&self) -> Result<Instance, Error> {
+        let (sources, name) = (&self.sources, self.name.as_deref());
+        let invalid = |found| Error::invalid(sources, found);
+        let system = match (&self.tree, name) {
+            (Some(tree), Some(wanted)) if wanted != tree.name.text => {
+                return Err(no_such_system(sources, wanted, &format!("`{}`", tree.name.text)));
+            }
+            (Some(tree), _) => Arc::clone(tree),
+            (None, _) => {
+                Arc::new(choose(parse(sources.files.main()).map_err(invalid)?, name, sources)?)
+            }
+        };
+        kbp_syntax::instance(&system, &self.settings).map_err(invalid)
+    }
 }
 
-fn load(sources: &Sources, name: Option<&str>, settings: &Settings) -> Result<Instance, Error> {
-    let invalid = |found| Error::invalid(sources, found);
-    let system = Arc::new(choose(parse(&sources.system).map_err(invalid)?, name, sources)?);
-    kbp_syntax::instance(&system, settings).map_err(invalid)
+fn no_such_system(sources: &Sources, wanted: &str, names: &str) -> Error {
+    Error::argument(format!(
+        "{} has no system `{wanted}`; it has {names}",
+        sources.files.main().name
+    ))
 }
 
 fn parse(source: &Source) -> Result<Vec<Parsed>, Vec<source::Diagnostic>> {
@@ -178,13 +204,11 @@ fn choose(
         );
         mistakes.push(again.related(first.name.span, "the first").help("rename one"));
     }
-    let (file, names) = (&sources.system.name, names.join(", "));
+    let (file, names) = (&sources.files.main().name, names.join(", "));
     match (systems.pop(), wanted) {
         _ if !mistakes.is_empty() => Err(Error::invalid(sources, mistakes)),
         (Some(system), _) if systems.is_empty() => Ok(system),
-        (_, Some(wanted)) => {
-            Err(Error::argument(format!("{file} has no system `{wanted}`; it has {names}")))
-        }
+        (_, Some(wanted)) => Err(no_such_system(sources, wanted, &names)),
         _ => Err(Error::argument(format!(
             "{file} has several systems, {names}; choose one with `--system NAME` or `.system(name)`"
         ))),
@@ -193,9 +217,10 @@ fn choose(
 
 impl<S> Clone for Model<S> {
     fn clone(&self) -> Self {
-        let Self { source, name, settings, engine, limits, system } = self;
+        let Self { sources, tree, name, settings, engine, limits, system } = self;
         Self {
-            source: Arc::clone(source),
+            sources: sources.clone(),
+            tree: tree.clone(),
             name: name.clone(),
             settings: settings.clone(),
             engine: *engine,
@@ -208,7 +233,7 @@ impl<S> Clone for Model<S> {
 impl<S> fmt::Debug for Model<S> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Model")
-            .field("file", &self.source.name)
+            .field("file", &self.sources.files.main().name)
             .field("name", &self.name)
             .field("settings", &self.settings)
             .finish_non_exhaustive()
@@ -217,7 +242,7 @@ impl<S> fmt::Debug for Model<S> {
 
 #[cfg(test)]
 mod tests {
-    use super::{Arc, Engine, Implementation, Instance, Limits, Session, Sources, View, load};
+    use super::{Arc, Engine, Implementation, Instance, Limits, Session, View};
     use crate::concrete::Plans;
     use crate::error::Result;
     use crate::order::{Basis, Order, candidates};
@@ -245,14 +270,14 @@ mod tests {
         let mut bases = Vec::new();
         for (text, counts, last_holds) in cases {
             let model = untyped::model("model.kbp", text).view(View::Recall);
-            let instance = load(&Sources::of(&model.source), None, &model.settings).unwrap();
+            let instance = model.load().unwrap();
             let instance = Arc::new(instance);
             for order in candidates(&instance) {
                 bases.push(order.basis);
                 let Ok(structure) = in_order(&instance, &order, &model.limits) else {
                     panic!("no answer in {order:?}");
                 };
-                let session = Session::new(&model.source, model.limits.clone(), structure);
+                let session = Session::new(&model.sources, model.limits.clone(), structure);
                 let system = Implementation::<untyped::System>::new(session);
                 assert_eq!(system.state_counts().unwrap(), counts);
                 let verdicts = system.check().unwrap();

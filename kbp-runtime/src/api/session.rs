@@ -4,7 +4,6 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use kbp_model::instance::Instance;
 use kbp_model::limits::with_deep_stack;
-use kbp_model::source::Source;
 use kbp_model::tree::Expr;
 
 use super::Error;
@@ -19,7 +18,7 @@ use crate::structure::Structure;
 use crate::traces;
 
 pub(super) struct Session {
-    pub source: Arc<Source>,
+    pub sources: Sources,
     pub instance: Arc<Instance>,
     pub cycle: Option<Cycle>,
     plans: Arc<Plans>,
@@ -29,9 +28,9 @@ pub(super) struct Session {
 }
 
 impl Session {
-    pub fn new(source: &Arc<Source>, limits: Limits, structure: Structure) -> Self {
+    pub fn new(sources: &Sources, limits: Limits, structure: Structure) -> Self {
         Self {
-            source: Arc::clone(source),
+            sources: sources.clone(),
             instance: Arc::clone(&structure.instance),
             cycle: structure.cycle,
             plans: Arc::clone(&structure.plans),
@@ -52,7 +51,7 @@ impl Session {
         stage: Stage,
         work: impl FnOnce(&mut Structure) -> Result<T> + Send,
     ) -> Result<T, Error> {
-        self.run(stage, &Sources::of(&self.source), Some(&self.limits), work)
+        self.run(stage, &self.sources, Some(&self.limits), work)
     }
 
     /// The same, for work on a formula that is given as text.
@@ -62,9 +61,7 @@ impl Session {
         text: &str,
         work: impl FnOnce(&mut Structure, &Expr) -> Result<T> + Send,
     ) -> Result<T, Error> {
-        let formula = Arc::new(Source::new("<formula>", text));
-        let sources =
-            Sources { system: Arc::clone(&self.source), formula: Some(Arc::clone(&formula)) };
+        let (sources, formula) = self.sources.with_formula(text);
         self.run(stage, &sources, Some(&self.limits), |structure| {
             let expr =
                 read_formula(&structure.instance.system, &formula).map_err(Failure::Invalid)?;
@@ -124,6 +121,6 @@ impl Engineer for Session {
         &self,
         work: impl FnOnce(&mut Structure) -> Result<T> + Send,
     ) -> Result<T, Error> {
-        self.run(Stage::Simulation, &Sources::of(&self.source), None, work)
+        self.run(Stage::Simulation, &self.sources, None, work)
     }
 }

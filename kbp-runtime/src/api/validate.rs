@@ -1,7 +1,5 @@
 //! The checks on names and formulas from the caller that need no BDDs.
 
-use std::sync::Arc;
-
 use kbp_model::instance::Instance;
 use kbp_model::instantiate::Examiner;
 use kbp_model::source::{Diagnostic, Origin, Source};
@@ -31,12 +29,11 @@ pub(super) fn read_formula(system: &System, formula: &Source) -> Result<Expr, Ve
 /// Also finds the mistakes in a formula that depend on params.
 pub(super) fn validate_formula(
     instance: &Instance,
-    source: &Arc<Source>,
+    sources: &Sources,
     text: &str,
 ) -> Result<(), Error> {
-    let formula = Arc::new(Source::new("<formula>", text));
+    let (sources, formula) = sources.with_formula(text);
     let examined = read_formula(&instance.system, &formula)
         .and_then(|expr| Examiner::new(instance).formula(&mut instance.graph.clone(), &expr));
-    let sources = Sources { system: Arc::clone(source), formula: Some(formula) };
     examined.map(drop).map_err(|found| Error::invalid(&sources, found))
 }
