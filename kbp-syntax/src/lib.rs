@@ -13,6 +13,6 @@ mod tokens;
 mod wording;
 
 pub use check::{check, check_formula, instance};
-pub use lex::{SpanMap, from_macro, lex, lex_rust_file};
+pub use lex::{SpanMap, from_macro, lex, lex_rust_file, normalized};
 pub use parse::{Parsed, parse, parse_formula};
 pub use tokens::Tokens;

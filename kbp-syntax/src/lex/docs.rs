@@ -1,44 +1,38 @@
-//! Reads the string literal that a doc comment is lexed to.
+//! Doc comments, which are lexed as `#[doc = "…"]`.
+
+use std::mem::take;
 
 use kbp_model::tree::Docs;
 
-/// The comment's lines, each without the space after `///`. `None` if this is no string.
-pub(super) fn lines(literal: &str) -> Option<Docs> {
-    let text = match literal.strip_prefix('r') {
-        Some(raw) => unquote(raw.trim_matches('#'))?.to_owned(),
-        None => unescape(unquote(literal)?)?,
-    };
-    let tidy = |line: &str| line.strip_prefix(' ').unwrap_or(line).trim_end_matches('\r').into();
-    Some(text.split('\n').map(tidy).collect())
-}
+use super::flatten::Piece;
+use crate::tokens::Kind;
 
-fn unquote(literal: &str) -> Option<&str> {
-    literal.strip_prefix('"')?.strip_suffix('"')
-}
-
-fn unescape(mut rest: &str) -> Option<String> {
-    let from_hex = |digits| char::from_u32(u32::from_str_radix(digits, 16).ok()?);
-    let mut text = String::new();
-    while let Some((plain, escape)) = rest.split_once('\\') {
-        text.push_str(plain);
-        let (letter, tail) = escape.split_at_checked(1)?;
-        rest = tail;
-        match letter {
-            "n" => text.push('\n'),
-            "r" => text.push('\r'),
-            "t" => text.push('\t'),
-            "0" => text.push('\0'),
-            "\n" | "\r" => rest = tail.trim_start(),
-            "x" | "u" => {
-                let digits;
-                (digits, rest) = match tail.strip_prefix('{') {
-                    Some(braced) => braced.split_once('}')?,
-                    None => tail.split_at_checked(2)?,
-                };
-                text.push(from_hex(digits)?);
-            }
-            _ => text.push_str(letter),
+/// Moves each doc comment to the token after it, or for `//!` to the bracket before it.
+pub(super) fn attach(pieces: Vec<Piece>) -> Vec<Piece> {
+    let (mut kept, mut waiting) = (Vec::<Piece>::with_capacity(pieces.len()), Docs::new());
+    for mut piece in pieces {
+        piece.lexeme.docs = take(&mut waiting);
+        kept.push(piece);
+        let Some((start, lines)) = last_comment(&kept) else { continue };
+        let is_inner = kept[start + 1].text() == "!";
+        waiting = take(&mut kept[start].lexeme.docs);
+        kept.truncate(start);
+        match kept.last_mut() {
+            _ if !is_inner => waiting.extend(lines),
+            Some(open) if open.lexeme.kind == Kind::Open => open.lexeme.docs.extend(lines),
+            _ => {}
         }
     }
-    Some(text + rest)
+    kept
+}
+
+/// If the pieces end in a doc comment: where it starts, and its lines without the space after `///`.
+fn last_comment(pieces: &[Piece]) -> Option<(usize, Docs)> {
+    let (before, tail) = pieces.split_last_chunk::<5>()?;
+    let ["[", "doc", "=", literal, "]"] = tail.each_ref().map(Piece::text) else { return None };
+    let start = before.len().checked_sub(1 + usize::from(before.last()?.text() == "!"))?;
+    (pieces[start].text() == "#").then_some(())?;
+    let text = syn::parse_str::<syn::LitStr>(literal).ok()?.value();
+    let tidy = |line: &str| line.strip_prefix(' ').unwrap_or(line).trim_end_matches('\r').into();
+    Some((start, text.split('\n').map(tidy).collect()))
 }

@@ -6,6 +6,7 @@ use kbp_model::source::{Origin, Source, Span};
 use proc_macro2::{LineColumn, TokenStream};
 
 use super::flatten::{Piece, flatten};
+use super::positions::positions;
 use crate::tokens::{Kind, Tokens};
 
 /// Leads from places in a rebuilt text back to the compiler's spans.
@@ -13,15 +14,22 @@ use crate::tokens::{Kind, Tokens};
 pub struct SpanMap {
     /// In the order of the text.
     tokens: Vec<(Span, proc_macro2::Span)>,
+    /// What stands for a place that no token does.
+    elsewhere: proc_macro2::Span,
 }
 
 impl SpanMap {
+    /// For a text that the compiler has not seen: every place leads to `span`.
+    pub fn all_to(span: proc_macro2::Span) -> Self {
+        Self { tokens: Vec::new(), elsewhere: span }
+    }
+
     /// The compiler's spans of the first and the last token in `span`.
     /// An empty span gives the token before it, or the macro call if there is none.
     pub fn get(&self, span: Span) -> (proc_macro2::Span, proc_macro2::Span) {
         let started = self.tokens.partition_point(|(token, _)| token.start < span.end);
         let Some(last) = started.checked_sub(1) else {
-            return (proc_macro2::Span::call_site(), proc_macro2::Span::call_site());
+            return (self.elsewhere, self.elsewhere);
         };
         let first = self.tokens.partition_point(|(token, _)| token.end <= span.start);
         (self.tokens[first.min(last)].1, self.tokens[last].1)
@@ -37,8 +45,11 @@ pub fn from_macro(input: TokenStream) -> (Source, Tokens, SpanMap) {
     let mut page = Page { text: String::new(), cursor: LineColumn { line: first_line, column: 0 } };
     let mut spans = Vec::with_capacity(pieces.len());
     let mut previous = None;
-    for piece in &pieces {
-        let position = (piece.written && piece.span.file() == name).then(|| piece.span.start());
+    let positions = positions(pieces.len(), |at| {
+        let Piece { written, span, .. } = &pieces[at];
+        (*written && span.file() == name).then(|| span.start())
+    });
+    for (piece, position) in pieces.iter().zip(positions) {
         page.move_to(position, previous.map_or(Gap::Any, |previous| gap(previous, piece)));
         spans.push(page.write(&piece.lexeme.text));
         previous = Some(piece);
@@ -47,7 +58,8 @@ pub fn from_macro(input: TokenStream) -> (Source, Tokens, SpanMap) {
     let map = spans.iter().zip(&pieces).map(|(span, piece)| (*span, piece.span)).collect();
     let lexemes = pieces.into_iter().map(|piece| piece.lexeme).zip(spans).collect();
     let tokens = Tokens::new(&page.text, Origin::System, lexemes);
-    (Source { name, text: page.text, first_line }, tokens, SpanMap { tokens: map })
+    let map = SpanMap { tokens: map, elsewhere: proc_macro2::Span::call_site() };
+    (Source { name, text: page.text, first_line }, tokens, map)
 }
 
 /// What must separate two tokens for them to lex as they did.

@@ -2,15 +2,24 @@
 
 mod docs;
 mod flatten;
+mod fragments;
 mod layout;
 mod mistakes;
+mod positions;
 mod typography;
 
 use kbp_model::source::{Diagnostic, Origin, Source, Span};
 use proc_macro2::TokenStream;
+use unicode_normalization::UnicodeNormalization;
 
 use crate::tokens::{Kind, Lexeme, Tokens};
 pub use layout::{SpanMap, from_macro};
+
+/// A name in Unicode's composed form, in which rustc compares names too: `é` is one name whether it
+/// is typed as one character or as a letter and an accent.
+pub fn normalized(name: &str) -> String {
+    if name.is_ascii() { name.to_owned() } else { name.nfc().collect() }
+}
 
 /// Splits a `.kbp` file or a formula into tokens.
 pub fn lex(source: &Source, origin: Origin) -> Result<Tokens, Vec<Diagnostic>> {
@@ -37,7 +46,11 @@ pub fn lex_rust_file(source: &Source) -> Result<Tokens, Vec<Diagnostic>> {
     }
     if !found {
         let error = Diagnostic::new(Span::default(), "this Rust file has no `kbp!` block");
-        return Err(vec![error.help("write a system as `kbp! { system name { … } }`")]);
+        let help = match source.text.contains("kbp::include!") {
+            true => "give the file that `kbp::include!` names",
+            false => "write a system as `kbp! { system name { … } }`",
+        };
+        return Err(vec![error.help(help)]);
     }
     Ok(Tokens::new(&source.text, Origin::System, inside))
 }
