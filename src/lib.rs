@@ -9,13 +9,41 @@
 /// What generated code needs. It is no stable interface.
 #[doc(hidden)]
 pub mod __private {
+    pub use kbp_macros::{expand_file, expand_inline};
     pub use kbp_runtime::codec::*;
     #[cfg(feature = "serde")]
     pub use serde;
 }
 
 #[doc = include_str!("macro.md")]
-pub use kbp_macros::kbp;
+#[macro_export]
+macro_rules! kbp {
+    ($($systems:tt)*) => {
+        $crate::__private::expand_inline! { ($crate) $($systems)* }
+    };
+}
+
+/// [`kbp!`] with the text of a `.kbp` file, so that the command and a program share one source.
+///
+/// The path is found from the calling file, as for [`include_str!`], and may be put together with
+/// `concat!` and `env!`. The file is in UTF-8. Errors show its own lines and columns, and cargo
+/// rebuilds when it changes.
+///
+/// ```
+/// kbp::include!(concat!(env!("CARGO_MANIFEST_DIR"), "/models/robot.kbp"));
+///
+/// fn main() -> Result<(), kbp::Error> {
+///     assert!(robot::model().synthesize()?.check()?[0].holds());
+///     Ok(())
+/// }
+/// ```
+#[macro_export]
+macro_rules! include {
+    ($($path:tt)*) => {
+        $crate::__private::expand_file! { ($crate) $($path)* }
+    };
+}
+
 pub use kbp_runtime::{
     Agent, Cancel, Count, Cycle, Diagnostic, Doubt, Engine, Error, Explanation, Fault,
     Implementation, Limit, Model, Position, Program, Progress, Protocol, Run, Simulation,

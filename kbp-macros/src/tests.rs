@@ -9,7 +9,9 @@ use proptest::prelude::*;
 use proptest::sample::Index;
 use proptest::test_runner::{Config, RngAlgorithm, TestRng, TestRunner};
 
-use crate::expand;
+fn expand(input: TokenStream) -> TokenStream {
+    crate::inline(&quote::quote!(::kbp), input)
+}
 
 fn models() -> Vec<String> {
     let folder = std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/../models")).unwrap();
@@ -104,4 +106,41 @@ fn damaged_systems_get_an_answer() {
     let cases = (prop::sample::select(models), mutations);
     TestRunner::new_with_rng(config, rng).run(&cases, property).unwrap();
     assert!(accepted.get() >= 50 && refused.get() >= 50, "{accepted:?}, {refused:?}");
+}
+
+fn include(name: &str, content: &[u8]) -> String {
+    let path = std::env::temp_dir().join(format!("kbp-{}-{name}.kbp", std::process::id()));
+    std::fs::write(&path, content).unwrap();
+    let literal = path.to_str().unwrap();
+    let expansion = crate::included(&quote::quote!(::kbp), quote::quote!(#literal,));
+    std::fs::remove_file(&path).unwrap();
+    expansion.map_or_else(|error| error.to_string(), |code| code.to_string())
+}
+
+#[test]
+fn a_mistake_in_an_included_file_shows_its_line_and_the_file_is_watched() {
+    for (name, text, place) in [
+        ("name", "\u{feff}system s {\r\n  spec a: unknown;\r\n}", "name.kbp:2:11"),
+        ("token", "system s {\n\n spec a: true \u{2227} true; }", "token.kbp:3:15"),
+        ("empty", "", "empty.kbp:1:1"),
+    ] {
+        let code = include(name, text.as_bytes());
+        assert!(code.contains("compile_error") && code.contains(place), "{code}");
+        assert!(code.contains("include_bytes"));
+    }
+    assert!(include("bytes", b"\xff").contains("UTF-8"));
+}
+
+#[test]
+fn a_bad_path_is_explained() {
+    for (argument, message) in [
+        ("\"missing.kbp\"", "cannot read `missing.kbp`"),
+        ("robot.kbp", "expected a path"),
+        ("", "expected a path"),
+        ("env!(\"KBP_NEVER_SET\")", "`KBP_NEVER_SET` is not set"),
+    ] {
+        let result = crate::included(&quote::quote!(::kbp), argument.parse().unwrap());
+        let error = result.unwrap_err().to_string();
+        assert!(error.contains(message), "{error}");
+    }
 }

@@ -85,7 +85,7 @@ fn bad_params_are_errors() {
     let error = |n| muddy::model_with(muddy::Params { n }).synthesize();
     let empty = mistake(error(0));
     assert_eq!(empty.message(), "the family `Child` has no agents: `0..N` is empty");
-    assert!(empty.position().file.ends_with("models.rs"));
+    assert!(empty.position().file.ends_with("muddy.kbp"));
     for n in [-1, i64::MIN, i64::MAX] {
         assert!(matches!(error(n), Err(Error::Invalid(_))), "{n}");
     }

@@ -11,19 +11,6 @@ use crate::{dining, election, floodset, muddy, muddy_recall, robot, sum_product}
 const MODELS: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/models");
 
 #[test]
-fn every_model_stands_unchanged_in_the_macro() {
-    let paths = fs::read_dir(MODELS).unwrap().map(|entry| entry.unwrap().path());
-    let paths: Vec<_> = paths.filter(|path| path.extension() == Some("kbp".as_ref())).collect();
-    assert!(!paths.is_empty());
-    let copies = include_str!("models.rs").replace('\r', "");
-    for path in paths {
-        let text = fs::read_to_string(&path).unwrap().replace('\r', "");
-        let block = format!("kbp::kbp! {{\n{text}}}");
-        assert!(copies.contains(&block), "copy {} into tests/api/models.rs", path.display());
-    }
-}
-
-#[test]
 fn the_examples_have_the_models_inline() {
     let words =
         |path: String| fs::read_to_string(path).unwrap().split_whitespace().collect::<String>();

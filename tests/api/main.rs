@@ -2,6 +2,7 @@
 
 mod agents;
 mod checking;
+mod embedding;
 mod faults;
 mod generated;
 mod known_answers;
@@ -13,4 +14,10 @@ mod sizes;
 mod support;
 
 // The models are private systems, so only here can every module see them.
-include!("models.rs");
+kbp::include!("../../models/dining.kbp");
+kbp::include!("../../models/election.kbp");
+kbp::include!("../../models/floodset.kbp");
+kbp::include!("../../models/muddy.kbp");
+kbp::include!("../../models/muddy_recall.kbp");
+kbp::include!("../../models/robot.kbp");
+kbp::include!("../../models/sum_product.kbp");

@@ -77,7 +77,7 @@ impl Generator<'_> {
         quote! {
             #declaration
 
-            impl ::kbp::__private::Data for #path {
+            impl self::__kbp::__private::Data for #path {
                 #[inline]
                 fn read(
                     dims: &[#usize],
@@ -86,11 +86,11 @@ impl Generator<'_> {
                         -> ::core::option::Option<::core::primitive::i64>,
                 ) -> Self {
                     static ALL: [#path; #count] = [#(#path::#names),*];
-                    ALL[<#usize as ::kbp::__private::Data>::read(dims, first, cell)]
+                    ALL[<#usize as self::__kbp::__private::Data>::read(dims, first, cell)]
                 }
 
-                fn raw(&self) -> ::kbp::__private::Raw {
-                    ::kbp::__private::Data::raw(&(*self as #usize))
+                fn raw(&self) -> self::__kbp::__private::Raw {
+                    self::__kbp::__private::Data::raw(&(*self as #usize))
                 }
             }
         }

@@ -1,6 +1,7 @@
 //! From an outline to Rust tokens. Nothing here can fail.
 //!
 //! Every path is absolute or starts with `self`, because the user's names may hide any other.
+//! Each module has the kbp crate as `__kbp`, whatever the user's crate calls it.
 
 mod data;
 mod model;
@@ -11,7 +12,6 @@ mod system;
 
 use std::collections::BTreeSet;
 
-use kbp_model::source::Source;
 use kbp_model::symbols::is_rust_keyword;
 use kbp_model::tree::{Docs, Name};
 use kbp_syntax::SpanMap;
@@ -20,10 +20,13 @@ use quote::quote;
 
 use crate::analyse::Analysed;
 use crate::errors::compile_errors;
+use crate::input::Input;
 use crate::outline::{Leaf, Outline, Shape, names};
 
-pub fn module(system: &Analysed, source: &Source, spans: &SpanMap) -> TokenStream {
-    let errors = compile_errors(&system.mistakes, source, spans);
+/// `kbp` is the path of that crate.
+pub fn module(system: &Analysed, input: &Input, kbp: &TokenStream) -> TokenStream {
+    let Input { source, spans, .. } = input;
+    let errors = compile_errors(&system.mistakes, input);
     let Some(name) = &system.name else { return errors };
     let visibility: TokenStream = system.visibility.parse().unwrap_or_default();
     let items = system.outline.as_ref().map(|outline| {
@@ -31,7 +34,7 @@ pub fn module(system: &Analysed, source: &Source, spans: &SpanMap) -> TokenStrea
         let enums = outline.enums.iter().map(|item| generator.enumeration(item));
         let protocols = outline.protocols.iter().map(|protocol| generator.protocol(protocol));
         let fixed = [generator.model(source, system.span), generator.system(), generator.partial()];
-        fixed.into_iter().chain(enums).chain(protocols).collect::<TokenStream>()
+        quote!(use #kbp as __kbp; #(#fixed)* #(#enums)* #(#protocols)*)
     });
     let items = items.unwrap_or_else(|| stub(&system.items, spans));
     let written = system.outline.as_ref().map(|outline| &outline.docs);

@@ -45,17 +45,17 @@ impl Generator<'_> {
 
             fn embedded(
                 params: &[(&::core::primitive::str, ::core::primitive::i64)],
-            ) -> ::kbp::Model<self::System> {
-                ::kbp::__private::model(#file, #first_line, #text, #name, params)
+            ) -> self::__kbp::Model<self::System> {
+                self::__kbp::__private::model(#file, #first_line, #text, #name, params)
             }
 
             /// The system with its declared params, ready for synthesis.
-            pub fn #model() -> ::kbp::Model<self::System> {
+            pub fn #model() -> self::__kbp::Model<self::System> {
                 self::embedded(&[])
             }
 
             /// The system with these params. Synthesis reports any that do not suit it.
-            pub fn #model_with(#argument: self::Params) -> ::kbp::Model<self::System> {
+            pub fn #model_with(#argument: self::Params) -> self::__kbp::Model<self::System> {
                 self::embedded(&[#(#given),*])
             }
         }

@@ -30,7 +30,7 @@ impl Generator<'_> {
                 ::core::cmp::Eq,
                 ::core::hash::Hash
             )]
-            pub struct #partial(::kbp::__private::Pins);
+            pub struct #partial(self::__kbp::__private::Pins);
 
             impl self::Partial {
                 /// One that pins nothing.
@@ -62,10 +62,10 @@ impl Generator<'_> {
             );
         let method = |name, indexes: usize| {
             let (mut ty, mut raw) =
-                (self.leaf(&variable.shape.leaf), quote!(::kbp::__private::Data::raw(&value)));
+                (self.leaf(&variable.shape.leaf), quote!(self::__kbp::__private::Data::raw(&value)));
             for _ in indexes..variable.shape.rank {
                 ty = quote!(impl ::core::iter::IntoIterator<Item = #ty>);
-                raw = quote!(::kbp::__private::array(value, |value| #raw));
+                raw = quote!(self::__kbp::__private::array(value, |value| #raw));
             }
             let indexes: Vec<_> = (0..indexes).map(|at| format_ident!("i{at}")).collect();
             let suffix: String = indexes.iter().map(|index| format!("[{index}]")).collect();

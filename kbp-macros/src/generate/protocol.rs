@@ -45,26 +45,26 @@ impl Generator<'_> {
         quote! {
             #(#declarations)*
 
-            impl ::kbp::Protocol for #path {
+            impl self::__kbp::Protocol for #path {
                 type System = self::System;
                 type Observation = #observation;
                 type Action = #action;
 
                 #[inline]
                 fn __read(
-                    reader: &::kbp::__private::StateReader<'_>,
+                    reader: &self::__kbp::__private::StateReader<'_>,
                     agent: ::core::primitive::usize,
                 ) -> Self {
                     Self #variables
                 }
 
-                fn __write(&self) -> ::std::vec::Vec<::kbp::__private::Raw> {
+                fn __write(&self) -> ::std::vec::Vec<self::__kbp::__private::Raw> {
                     #own
                 }
 
                 #[inline]
                 fn __action(
-                    reader: &::kbp::__private::ActionReader<'_>,
+                    reader: &self::__kbp::__private::ActionReader<'_>,
                     agent: ::core::primitive::usize,
                 ) -> ::core::option::Option<#action> {
                     match reader.action(agent)? {
@@ -73,11 +73,11 @@ impl Generator<'_> {
                     }
                 }
 
-                fn __observation(reader: &::kbp::__private::InputReader<'_>) -> #observation {
+                fn __observation(reader: &self::__kbp::__private::InputReader<'_>) -> #observation {
                     #observation #inputs
                 }
 
-                fn __inputs(observation: &#observation) -> ::std::vec::Vec<::kbp::__private::Raw> {
+                fn __inputs(observation: &#observation) -> ::std::vec::Vec<self::__kbp::__private::Raw> {
                     #given
                 }
             }
@@ -109,5 +109,5 @@ impl Generator<'_> {
 /// The fields of `owner` without their types.
 fn raw(owner: &TokenStream, fields: &[Field]) -> TokenStream {
     let names = fields.iter().map(|field| &field.name);
-    quote!(::std::vec![#(::kbp::__private::Data::raw(&#owner.#names)),*])
+    quote!(::std::vec![#(self::__kbp::__private::Data::raw(&#owner.#names)),*])
 }

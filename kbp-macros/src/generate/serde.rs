@@ -11,14 +11,14 @@ pub fn implement(name: &Ident, keyword: &TokenStream, body: &TokenStream) -> Tok
     }
     let path = format!("self::{name}");
     let title = name.to_string().replace("r#", "");
-    let serde = quote!(::kbp::__private::serde);
+    let serde = quote!(self::__kbp::__private::serde);
     quote! {
         const _: () = {
             #[allow(unused_imports)]
             use ::core::primitive::{bool, str, u8, u32, u64, usize};
 
             #[derive(#serde::Serialize, #serde::Deserialize)]
-            #[serde(crate = "::kbp::__private::serde", remote = #path, rename = #title)]
+            #[serde(crate = "self::__kbp::__private::serde", remote = #path, rename = #title)]
             #keyword Mirror #body
 
             impl #serde::Serialize for self::#name {

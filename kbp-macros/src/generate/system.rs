@@ -24,7 +24,7 @@ impl Generator<'_> {
         ];
         let pins = state[..self.outline.variables.len()].iter().enumerate().map(|(at, field)| {
             let name = &field.name;
-            quote!(.variable(#at, &[], ::kbp::__private::Data::raw(&state.#name)))
+            quote!(.variable(#at, &[], self::__kbp::__private::Data::raw(&state.#name)))
         });
         let (state, actions) = (values(&state), values(&actions));
         let methods = self.outline.protocols.iter().enumerate().map(|(at, it)| self.agent(at, it));
@@ -34,45 +34,45 @@ impl Generator<'_> {
 
             /// The synthesized system. It dereferences to its `kbp::Implementation`.
             #[derive(::core::clone::Clone, ::core::fmt::Debug)]
-            pub struct #system(::kbp::Implementation<Self>);
+            pub struct #system(self::__kbp::Implementation<Self>);
 
             impl self::System {
                 #(#methods)*
             }
 
             impl ::core::ops::Deref for self::System {
-                type Target = ::kbp::Implementation<Self>;
+                type Target = self::__kbp::Implementation<Self>;
 
                 fn deref(&self) -> &Self::Target {
                     &self.0
                 }
             }
 
-            impl ::kbp::System for self::System {
+            impl self::__kbp::System for self::System {
                 type State = self::State;
                 type Actions = self::Actions;
                 type Partial = self::Partial;
 
-                fn __wrap(implementation: ::kbp::Implementation<Self>) -> Self {
+                fn __wrap(implementation: self::__kbp::Implementation<Self>) -> Self {
                     Self(implementation)
                 }
 
                 #[inline]
-                fn __state(reader: &::kbp::__private::StateReader<'_>) -> self::State {
+                fn __state(reader: &self::__kbp::__private::StateReader<'_>) -> self::State {
                     self::State #state
                 }
 
                 #[inline]
-                fn __actions(reader: &::kbp::__private::ActionReader<'_>) -> self::Actions {
+                fn __actions(reader: &self::__kbp::__private::ActionReader<'_>) -> self::Actions {
                     self::Actions #actions
                 }
 
-                fn __pins(partial: self::Partial) -> ::kbp::__private::Pins {
+                fn __pins(partial: self::Partial) -> self::__kbp::__private::Pins {
                     partial.0
                 }
 
-                fn __environment(state: &self::State) -> ::kbp::__private::Pins {
-                    <::kbp::__private::Pins as ::core::default::Default>::default() #(#pins)*
+                fn __environment(state: &self::State) -> self::__kbp::__private::Pins {
+                    <self::__kbp::__private::Pins as ::core::default::Default>::default() #(#pins)*
                 }
             }
         }
@@ -120,9 +120,9 @@ impl Generator<'_> {
     ) -> Field {
         let path = self.path(&protocol.name);
         let (read, agents) =
-            (quote!(<#path as ::kbp::Protocol>::#method), quote!(reader.agents(#position)));
+            (quote!(<#path as self::__kbp::Protocol>::#method), quote!(reader.agents(#position)));
         let (whose, value) = if protocol.is_family {
-            ("each ", quote!(::kbp::__private::each(#agents, |agent| #read(reader, agent))))
+            ("each ", quote!(self::__kbp::__private::each(#agents, |agent| #read(reader, agent))))
         } else {
             ("", quote!(#read(reader, #agents.start)))
         };
@@ -149,9 +149,9 @@ impl Generator<'_> {
         quote! {
             #[doc = #docs]
             pub fn #name(&self, #parameter)
-                -> ::core::result::Result<::kbp::Agent<#path>, ::kbp::Error>
+                -> ::core::result::Result<self::__kbp::Agent<#path>, self::__kbp::Error>
             {
-                ::kbp::__private::agent(&self.0, #position, #index)
+                self::__kbp::__private::agent(&self.0, #position, #index)
             }
         }
     }
