@@ -66,7 +66,10 @@ fn run<const N: usize>(programs: [&str; N]) -> [(bool, String); N] {
     assert!(built.status.success(), "{}", String::from_utf8_lossy(&built.stderr));
     std::array::from_fn(|at| {
         let output = Command::new(&path).args(vec!["next"; at]).output().unwrap();
-        (output.status.success(), String::from_utf8([output.stdout, output.stderr].concat()).unwrap())
+        (
+            output.status.success(),
+            String::from_utf8([output.stdout, output.stderr].concat()).unwrap(),
+        )
     })
 }
 
@@ -79,7 +82,8 @@ fn each_edit_does_what_the_tutorial_says() {
     let peeking = edited(&first, instruction, ("if knows(tired)", 1), "if tired");
     assert_has(&String::from_utf8(build("peeking", &peeking).1.stderr).unwrap(), &refusal);
 
-    let fixed = edited(&second, "Change both `repeat 2` to `repeat 3`", ("repeat 2", 2), "repeat 3");
+    let fixed =
+        edited(&second, "Change both `repeat 2` to `repeat 3`", ("repeat 2", 2), "repeat 3");
     let unfair = edited(&endless, "Remove the `fair` line", ("fair link_up;", 1), "");
     let outcomes = run([&first, &second, &fixed, &endless, &unfair]);
     let successes = outcomes.each_ref().map(|outcome| outcome.0);

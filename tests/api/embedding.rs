@@ -11,6 +11,7 @@ fn assert_all_hold<S: System>(model: &kbp::Model<S>) {
 /// rustc says what each expression is worth, and kbp has to agree.
 #[test]
 #[allow(clippy::all, reason = "the odd expressions are the point")]
+#[rustfmt::skip]
 fn expression_fragments_keep_their_grouping() {
     macro_rules! agree {
         ($($e:expr),*) => {$({

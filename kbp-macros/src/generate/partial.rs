@@ -61,8 +61,10 @@ impl Generator<'_> {
                 },
             );
         let method = |name, indexes: usize| {
-            let (mut ty, mut raw) =
-                (self.leaf(&variable.shape.leaf), quote!(self::__kbp::__private::Data::raw(&value)));
+            let (mut ty, mut raw) = (
+                self.leaf(&variable.shape.leaf),
+                quote!(self::__kbp::__private::Data::raw(&value)),
+            );
             for _ in indexes..variable.shape.rank {
                 ty = quote!(impl ::core::iter::IntoIterator<Item = #ty>);
                 raw = quote!(self::__kbp::__private::array(value, |value| #raw));
