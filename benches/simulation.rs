@@ -3,8 +3,7 @@
 use std::hint::black_box;
 use std::time::Instant;
 
-// Of the models, only the election is used.
-include!("../tests/api/models.rs");
+kbp::include!("../models/election.kbp");
 
 const RUNS: u64 = 300_000;
 
