@@ -69,7 +69,7 @@ pub struct Common {
     #[arg(long, value_name = "K", allow_negative_numbers = true, help_heading = "System")]
     pub steps: Option<usize>,
     /// The BDD library
-    #[arg(long, default_value = "oxidd", help_heading = "Resources")]
+    #[arg(long, default_value = "native", help_heading = "Resources")]
     pub engine: EngineName,
     /// Stop after this long, such as 60 or 0.5
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
@@ -168,6 +168,7 @@ impl From<ViewName> for View {
 
 #[derive(Clone, Copy, ValueEnum)]
 pub enum EngineName {
+    Native,
     Oxidd,
     Cudd,
 }
@@ -175,13 +176,14 @@ pub enum EngineName {
 impl EngineName {
     pub fn engine(self) -> Result<Engine, Failure> {
         match self {
+            Self::Native => Ok(Engine::Native),
             Self::Oxidd => Ok(Engine::Oxidd),
             #[cfg(feature = "cudd")]
             Self::Cudd => Ok(Engine::Cudd),
             #[cfg(not(feature = "cudd"))]
             Self::Cudd => Err(Failure::input(
                 "this kbp was built without CUDD",
-                "install it with `cargo install kbp-cli --features cudd`, or use `--engine oxidd`",
+                "install it with `cargo install kbp-cli --features cudd`, or leave out `--engine`",
             )),
         }
     }

@@ -6,6 +6,7 @@ use kbp::{Diagnostic, Engine, Error, Model, System, View};
 
 /// Every engine that this build has.
 pub const ENGINES: &[Engine] = &[
+    Engine::Native,
     Engine::Oxidd,
     #[cfg(feature = "cudd")]
     Engine::Cudd,

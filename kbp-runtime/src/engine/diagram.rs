@@ -12,6 +12,11 @@ pub(crate) struct Edge(u32);
 impl Edge {
     pub const TRUE: Self = Self(0);
 
+    /// The edge to the node of this number, where the constant is 0 and the first decision is 1.
+    pub fn numbered(number: usize) -> Self {
+        Self(2 * number as u32)
+    }
+
     /// The position of its node, unless it is constant.
     pub fn node(self) -> Option<usize> {
         (self.0 as usize / 2).checked_sub(1)
@@ -43,7 +48,7 @@ pub(crate) struct Diagram {
 impl Diagram {
     pub fn push(&mut self, decision: Decision) -> Edge {
         self.nodes.push(decision);
-        Edge(2 * self.nodes.len() as u32)
+        Edge::numbered(self.nodes.len())
     }
 
     /// The variable that an edge tests, and where it leads if that is false and if it is true.

@@ -4,6 +4,8 @@ mod backend;
 #[cfg(feature = "cudd")]
 mod cudd;
 mod diagram;
+mod handles;
+mod native;
 mod oxidd;
 mod table;
 mod word;
@@ -30,8 +32,11 @@ pub(crate) const VISITS_PER_NODE: usize = 4;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Engine {
-    /// OxiDD, which is written in Rust.
+    /// kbp's own. It is the quickest, starts no thread, and improves the variable order as it goes.
     #[default]
+    Native,
+    /// OxiDD, which is written in Rust. Each implementation keeps two of its threads, and a
+    /// gibibyte of address space.
     Oxidd,
     /// CUDD, which is written in C and improves the variable order as it goes. It needs the `cudd`
     /// feature.
@@ -106,6 +111,7 @@ impl Bdds {
     /// Functions over the variables `0..order.len()`, in at most about `memory` bytes.
     pub fn new(engine: Engine, order: &[Var], memory: usize, watch: Watch) -> Result<Self, Limit> {
         let store: Box<dyn Store> = match engine {
+            Engine::Native => Box::new(native::Native::new(order, memory)),
             Engine::Oxidd => Box::new(Table::<oxidd::Oxidd>::new(order, memory)?),
             #[cfg(feature = "cudd")]
             Engine::Cudd => Box::new(Table::<cudd::Cudd>::new(order, memory)?),
@@ -242,7 +248,10 @@ impl Bdds {
 
     /// Whether some assignment satisfies both.
     pub fn intersect(&mut self, f: &Bdd, g: &Bdd) -> Result<bool, Limit> {
-        Ok(!self.and(f, g)?.is_false())
+        match (f.value(), g.value()) {
+            (None, None) => self.store.meet([f, g], &self.watch),
+            _ => Ok(!f.is_false() && !g.is_false()),
+        }
     }
 
     /// Replaces each first variable by the second, which `f` does not depend on.

@@ -1,24 +1,19 @@
-//! Keeps the functions that are in use, and moves them to a larger manager when room runs out.
+//! A BDD library behind the [`Store`] interface. Its manager is replaced when room runs out.
 //!
 //! A manager starts small, so a tiny system pays for no large cache and one operation can do only
-//! a bounded amount of damage. Handles survive a move because they are positions in this table.
-
-use std::sync::Arc;
-
-use rustc_hash::FxHashMap;
+//! a bounded amount of damage.
 
 use super::backend::{Backend, Operation};
+use super::handles::Handles;
 use super::{Bdd, Diagram, VISITS_PER_NODE, Var};
 use crate::limits::{Limit, Watch};
 
 const FIRST_ROOM: usize = 1 << 16;
 const GROWTH: usize = 4;
-/// So many functions may be made between two sweeps, however few are in use.
-const SWEEP_SLACK: usize = 64;
 /// Every manager indexes its nodes with 31 bits.
 const MOST_ROOM: usize = (1 << 31) - 2;
 
-/// A [`Table`] of any backend.
+/// The functions of one engine.
 pub(super) trait Store: Send {
     fn apply(&mut self, operation: &Operation<'_, &Bdd>, watch: &Watch) -> Result<Bdd, Limit>;
     fn attempt(
@@ -28,6 +23,10 @@ pub(super) trait Store: Send {
         visits: usize,
         watch: &Watch,
     ) -> Option<Bdd>;
+    /// Whether some assignment satisfies both.
+    fn meet(&mut self, [f, g]: [&Bdd; 2], watch: &Watch) -> Result<bool, Limit> {
+        Ok(!self.apply(&Operation::And(f, g), watch)?.is_false())
+    }
     fn export(&self, roots: &[&Bdd]) -> Result<Diagram, Limit>;
     fn order(&self) -> Vec<Var>;
     /// Takes on an order that has new variables, and the old ones in their present order.
@@ -36,22 +35,12 @@ pub(super) trait Store: Send {
     fn nodes(&self) -> usize;
 }
 
-struct Root<F> {
-    /// The function of the node itself, with no complement.
-    function: F,
-    /// Shared with every handle, so that its count tells whether the function is in use.
-    position: Arc<u32>,
-}
-
 pub(super) struct Table<B: Backend> {
-    roots: Vec<Option<Root<B::Function>>>,
-    vacant: Vec<u32>,
-    positions: FxHashMap<usize, u32>,
+    handles: Handles<B::Function>,
     /// `None` once a move has failed.
     backend: Option<B>,
     room: usize,
     most_room: usize,
-    sweep_at: usize,
     /// The work of which the manager has no trace left.
     past_work: u64,
 }
@@ -59,25 +48,22 @@ pub(super) struct Table<B: Backend> {
 impl<B: Backend> Table<B> {
     pub fn new(order: &[Var], memory: usize) -> Result<Self, Limit> {
         let most_room = (memory / B::BYTES_PER_NODE).min(MOST_ROOM);
-        let room = FIRST_ROOM.max(2 * order.len()).min(most_room);
+        let room = FIRST_ROOM.max(4 * order.len()).min(most_room);
         if room < 2 * order.len() + 2 {
             return Err(Limit::Memory);
         }
         Ok(Self {
-            roots: Vec::new(),
-            vacant: Vec::new(),
-            positions: FxHashMap::default(),
+            handles: Handles::new(),
             backend: Some(B::new(order, room).ok_or(Limit::Memory)?),
             room,
             most_room,
-            sweep_at: 0,
             past_work: 0,
         })
     }
 
     fn function(&self, backend: &B, f: &Bdd) -> B::Function {
-        match f.position.as_ref().and_then(|position| self.roots[**position as usize].as_ref()) {
-            Some(root) => backend.signed(&root.function, f.negated),
+        match self.handles.function(f) {
+            Some(plain) => backend.signed(plain, f.negated),
             None => backend.signed(&backend.truth(), f.negated),
         }
     }
@@ -88,26 +74,7 @@ impl<B: Backend> Table<B> {
         if node == backend.identity(&backend.truth()).0 {
             return Some(Bdd { position: None, negated });
         }
-        let position = *self.positions.entry(node).or_insert_with(|| {
-            let position = self.vacant.pop().unwrap_or(self.roots.len() as u32);
-            self.roots.resize_with(self.roots.len().max(position as usize + 1), || None);
-            let root = Root { function: backend.signed(f, negated), position: Arc::new(position) };
-            self.roots[position as usize] = Some(root);
-            position
-        });
-        let root = self.roots[position as usize].as_ref()?;
-        Some(Bdd { position: Some(Arc::clone(&root.position)), negated })
-    }
-
-    /// Lets go of the functions that no handle refers to.
-    fn sweep(&mut self) {
-        self.positions.retain(|_, position| {
-            let unused = self.roots[*position as usize]
-                .take_if(|root| Arc::strong_count(&root.position) == 1);
-            self.vacant.extend(unused.as_ref().map(|_| *position));
-            unused.is_none()
-        });
-        self.sweep_at = 2 * self.positions.len() + SWEEP_SLACK;
+        Some(self.handles.handle(node, negated, || backend.signed(f, negated)))
     }
 
     fn present_work(&self) -> u64 {
@@ -115,7 +82,7 @@ impl<B: Backend> Table<B> {
     }
 
     fn collect(&mut self) {
-        self.sweep();
+        self.handles.sweep();
         let before = self.nodes();
         self.backend.iter_mut().for_each(B::collect);
         self.past_work += before.saturating_sub(self.nodes()) as u64;
@@ -123,7 +90,7 @@ impl<B: Backend> Table<B> {
 
     fn reorder(&mut self, watch: &Watch) {
         let work = self.work();
-        let roots: Vec<_> = self.roots.iter().flatten().map(|root| &root.function).collect();
+        let roots: Vec<_> = self.handles.functions().into_iter().map(|root| &*root).collect();
         self.backend.take_if(|backend| backend.reorder(&roots, work, watch).is_none());
         self.past_work = work.saturating_sub(self.present_work());
     }
@@ -141,33 +108,24 @@ impl<B: Backend> Table<B> {
     }
 
     fn relocate(&mut self, order: &[Var]) -> Option<()> {
-        self.sweep();
-        let work = self.work();
-        let old = self.backend.take()?;
-        let roots = self.roots.iter_mut().filter_map(Option::take);
-        let (functions, positions): (Vec<_>, Vec<_>) =
-            roots.map(|root| (root.function, root.position)).unzip();
-        let diagram = old.export(&functions);
-        drop(functions);
-        drop(old);
-        let mut backend = B::new(order, self.room)?;
-        let functions = backend.import(&diagram)?;
-        self.positions.clear();
-        for (function, position) in functions.into_iter().zip(positions) {
-            let at = *position;
-            self.positions.insert(backend.identity(&function).0, at);
-            self.roots[at as usize] = Some(Root { function, position });
-        }
-        self.backend = Some(backend);
+        self.handles.sweep();
+        let (work, old) = (self.work(), self.backend.take()?);
+        self.handles
+            .replace(|functions| {
+                let diagram = old.export(&functions);
+                drop(functions);
+                drop(old);
+                self.backend.insert(B::new(order, self.room)?).import(&diagram)
+            })
+            .or_else(|| self.backend.take().and(None))?;
+        let backend = self.backend.as_ref()?;
+        self.handles.renumber(|function| backend.identity(function).0);
         self.past_work = work.saturating_sub(self.present_work());
         Some(())
     }
 
     /// Collects before the manager is so full that it would do so behind our back.
-    fn tidy(&mut self, watch: &Watch) {
-        if self.positions.len() > self.sweep_at {
-            self.sweep();
-        }
+    fn make_room(&mut self, watch: &Watch) {
         let nodes = self.nodes();
         // At the limit, collecting early would repeat for every operation and free nothing.
         if nodes > self.room / 4 * 3 && self.room < self.most_room {
@@ -183,7 +141,7 @@ impl<B: Backend> Table<B> {
 impl<B: Backend> Store for Table<B> {
     fn apply(&mut self, operation: &Operation<'_, &Bdd>, watch: &Watch) -> Result<Bdd, Limit> {
         watch.check()?;
-        self.tidy(watch);
+        self.make_room(watch);
         let mut is_collected = false;
         loop {
             let backend = self.backend.as_ref().ok_or(Limit::Memory)?;
@@ -212,7 +170,7 @@ impl<B: Backend> Store for Table<B> {
         visits: usize,
         watch: &Watch,
     ) -> Option<Bdd> {
-        self.tidy(watch);
+        self.make_room(watch);
         // Most visits make no node.
         while self.room < visits && self.grow().is_ok() {}
         let backend = self.backend.as_ref()?;

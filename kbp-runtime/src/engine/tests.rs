@@ -7,6 +7,7 @@ use crate::concrete::Rng;
 use crate::limits::{Limit, Watch};
 
 const ENGINES: &[Engine] = &[
+    Engine::Native,
     Engine::Oxidd,
     #[cfg(feature = "cudd")]
     Engine::Cudd,

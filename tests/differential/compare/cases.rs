@@ -15,6 +15,7 @@ use crate::parsing;
 use crate::reference::{Options, Runs, build};
 
 pub const ENGINES: &[Engine] = &[
+    Engine::Native,
     Engine::Oxidd,
     #[cfg(feature = "cudd")]
     Engine::Cudd,

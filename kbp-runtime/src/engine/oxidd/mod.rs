@@ -3,6 +3,8 @@
 mod memo;
 mod walks;
 
+use std::hint::black_box;
+
 use oxidd::bcdd::{BCDDFunction, BCDDManagerRef};
 use oxidd::{BooleanFunction, Function, HasLevel, InnerNode, LevelNo, Manager, ManagerRef, Node};
 use oxidd_core::util::Ref;
@@ -15,6 +17,9 @@ use super::backend::{Backend, Operation};
 use super::diagram::Decision;
 use super::{Diagram, Edge, Var};
 use crate::limits::Watch;
+
+/// The address space that OxiDD takes for the stacks and heaps of its two threads.
+const RESERVED_BYTES: usize = (1 << 30) + (1 << 28);
 
 pub(super) struct Oxidd {
     truth: BCDDFunction,
@@ -79,6 +84,11 @@ impl Backend for Oxidd {
     const BYTES_PER_NODE: usize = 80;
 
     fn new(order: &[Var], room: usize) -> Option<Self> {
+        // OxiDD panics or aborts where it gets no thread or no memory, so both are tried first.
+        let needed = RESERVED_BYTES.checked_add(room.checked_mul(Self::BYTES_PER_NODE)?)?;
+        black_box(&mut Vec::<u8>::new()).try_reserve_exact(needed).ok()?;
+        let threads = [(); 2].map(|()| std::thread::Builder::new().spawn(|| ()).ok());
+        threads.into_iter().try_for_each(|thread| thread?.join().ok())?;
         // The cache rounds its size up to a power of two.
         let manager = oxidd::bcdd::new_manager(room, 1 << (room / 4).max(1).ilog2(), 1);
         manager.with_manager_exclusive(|manager| manager.add_vars(order.len() as u32));
