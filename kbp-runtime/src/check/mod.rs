@@ -7,7 +7,7 @@ mod vacuity;
 
 use std::sync::Arc;
 
-use kbp_model::graph::NodeId;
+use kbp_model::graph::{NodeId, Op};
 use kbp_model::instance::Formula;
 use kbp_model::tree::Expr;
 
@@ -32,20 +32,38 @@ pub(crate) fn decide(
     let formula = formula.cloned().map_or_else(|| logic::admit(structure, expr), Ok)?;
     logic::confine_to_fair_runs(structure)?;
     find_faults(structure, &formula)?;
-    let fails = structure.graph.not(formula.node);
-    let counterexample = match traces::witness(structure, 0, &structure.care(0), fails)? {
-        Some(path) => {
-            let trace = Arc::new(path.trace(structure, Vec::new())?);
-            Some(explain::account(structure, &trace, 0, expr, formula.node, false)?)
-        }
-        None => None,
-    };
+    let counterexample = run_where(structure, expr, formula.node, false)?;
     let is_vacuous =
         counterexample.is_none() && vacuity::is_vacuous(structure, expr, formula.node)?;
     let ignores_runs =
         (0..structure.depth()).any(|layer| structure.care(layer) != structure.set(layer));
     structure.clear_caches();
     Ok(Decision { counterexample, is_vacuous, ignores_runs })
+}
+
+/// A shortest fair run on which a formula has the value `truth` at time 0, and why it has.
+fn run_where(
+    structure: &mut Structure,
+    expr: &Expr,
+    formula: NodeId,
+    truth: bool,
+) -> Result<Option<Account>> {
+    let graph = &mut structure.graph;
+    let mut sought = if truth { formula } else { graph.not(formula) };
+    // Some run can do a thing just if some run does it, and that is the run to show.
+    if graph[sought].op == Op::Can {
+        sought = graph[sought].args[0];
+    }
+    if traces::never_comes(structure, sought)? {
+        return Ok(None);
+    }
+    let Some(path) = traces::witness(structure, 0, &structure.care(0), sought)? else {
+        return Ok(None);
+    };
+    let trace = path.trace(structure, Vec::new())?;
+    let trace = Arc::new(traces::repeats::aligned(structure, &trace));
+    let account = explain::account(structure, &trace, 0, expr, formula, truth)?;
+    Ok(Some(account.tightened(&structure.instance)))
 }
 
 /// Stops with a fault of a formula, if evaluating that at time 0 reaches one.

@@ -8,6 +8,7 @@ mod text;
 use std::sync::Arc;
 
 use kbp_model::graph::NodeId;
+use kbp_model::instance::Instance;
 use kbp_model::layout::AgentId;
 use kbp_model::tree::Expr;
 
@@ -18,7 +19,7 @@ use crate::error::{Failure, Result};
 use crate::logic;
 use crate::structure::Structure;
 use crate::structure::points;
-use crate::traces::{self, Reader};
+use crate::traces::{self, Reader, repeats};
 
 /// The run that was asked about, and then each run that someone cannot tell from the one before.
 pub(crate) struct Account {
@@ -58,6 +59,18 @@ impl Account {
         let reasons = &self.legs[0].reasons;
         &reasons[reasons.len() - 1]
     }
+
+    /// The same, with each endless run in as few rows as show the times that are spoken of.
+    pub fn tightened(mut self, instance: &Instance) -> Self {
+        let mut left_at = 0;
+        for leg in self.legs.iter_mut().rev() {
+            let times = leg.reasons.iter().map(|reason| reason.time);
+            let shown = times.fold(leg.time.max(left_at), usize::max);
+            leg.trace = Arc::new(repeats::tightened(&leg.trace, instance, shown));
+            left_at = leg.from;
+        }
+        self
+    }
 }
 
 /// Whether a formula holds at a time of a run.
@@ -67,7 +80,7 @@ pub(crate) fn holds(
     time: usize,
     expr: &Expr,
 ) -> Result<bool> {
-    evaluate(structure, trace, time, expr).map(|(_, truth)| truth)
+    evaluate(structure, &repeats::aligned(structure, trace), time, expr).map(|(_, truth)| truth)
 }
 
 pub(crate) fn explain(
@@ -76,8 +89,12 @@ pub(crate) fn explain(
     time: usize,
     expr: &Expr,
 ) -> Result<Account> {
-    let (node, truth) = evaluate(structure, trace, time, expr)?;
-    account(structure, trace, time, expr, node, truth)
+    let aligned = Arc::new(repeats::aligned(structure, trace));
+    let (node, truth) = evaluate(structure, &aligned, time, expr)?;
+    let mut account =
+        account(structure, &aligned, time, expr, node, truth)?.tightened(&structure.instance);
+    account.legs[0].trace = Arc::clone(trace);
+    Ok(account)
 }
 
 fn evaluate(

@@ -25,7 +25,7 @@ pub(crate) struct Move {
     pub condition: Bdd,
     /// What is left for the next time, if anything.
     pub target: Option<Place>,
-    /// The `eventually`s that it puts off.
+    /// The `eventually`s and `until`s that it puts off.
     pub postponed: Vec<NodeId>,
 }
 
@@ -129,6 +129,20 @@ impl Expansion<'_> {
                 (fact, false) => {
                     let now = self.ways(fact[0])?;
                     self.product(&now, &later(formula, false))
+                }
+            },
+            Op::Until => match (signed(), is_positive) {
+                (facts, _) if !goes_on => self.all(vec![facts[1]]),
+                (facts, true) => {
+                    let waiting = self.ways(facts[0])?;
+                    let waiting = self.product(&waiting, &later(formula, true))?;
+                    self.any(&facts[1..], waiting)
+                }
+                // The second argument fails, and goes on failing until the first has failed too.
+                (facts, false) => {
+                    let released = self.any(&facts[..1], later(formula, false))?;
+                    let now = self.ways(facts[1])?;
+                    self.product(&now, &released)
                 }
             },
             _ => {

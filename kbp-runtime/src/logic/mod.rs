@@ -6,6 +6,7 @@
 pub(crate) mod automaton;
 mod fairness;
 mod knowledge;
+mod past;
 pub(crate) mod paths;
 
 use std::sync::Arc;
@@ -43,7 +44,11 @@ fn value(structure: &mut Structure, layer: usize, id: NodeId) -> Result<Word> {
 
         // What comes later depends on the run, not just on the point: see `exists_path`.
         Op::Next(_) | Op::Eventually | Op::Until => unreachable!("a path formula is asked of runs"),
-        Op::Can | Op::Past(_) => unreachable!("no formula is lowered to these"),
+        Op::Can => exists_path(structure, layer, args[0])?.into(),
+
+        // Where a point is a state, monitors have taken the place of the past.
+        Op::Past(register) => past::value(structure, layer, id, register)?,
+        Op::Action(_) | Op::Payload(..) => past::emitted(structure, layer, id)?,
 
         Op::Const(_)
         | Op::Not
@@ -60,12 +65,9 @@ fn value(structure: &mut Structure, layer: usize, id: NodeId) -> Result<Word> {
         | Op::Extreme(_)
         | Op::Within(_) => operation::compute(&mut At { structure, layer }, id)?,
 
-        Op::Action(_)
-        | Op::Payload(..)
-        | Op::Candidate(_)
-        | Op::Choose(_)
-        | Op::Chosen(_)
-        | Op::Satisfiable(_) => unreachable!("actions and choices stand only in a tick's circuit"),
+        Op::Candidate(_) | Op::Choose(_) | Op::Chosen(_) | Op::Satisfiable(_) => {
+            unreachable!("choices stand only in a tick's circuit")
+        }
     })
 }
 
@@ -83,8 +85,8 @@ pub(crate) fn word(structure: &mut Structure, layer: usize, node: NodeId) -> Res
         return Ok(known.clone().into());
     }
     let word = value(structure, layer, node)?;
-    let is_common = matches!(structure.graph[node].op, Op::Common(_));
-    for peer in if is_common { vec![layer] } else { structure.peers(layer) } {
+    let is_per_layer = matches!(structure.graph[node].op, Op::Common(_) | Op::Can);
+    for peer in if is_per_layer { vec![layer] } else { structure.peers(layer) } {
         structure.known(peer).insert(node, word.bit(0).clone());
     }
     Ok(word)

@@ -14,11 +14,19 @@ use crate::structure::Structure;
 pub(crate) enum Acceptance {
     /// Pass a point where this `fair` condition holds.
     Fair(NodeId),
-    /// Take a move that does not put off this `eventually`.
+    /// Take a move that does not put off this `eventually` or `until`.
     Keep(NodeId),
 }
 
 impl Acceptance {
+    /// The points at which a move meets this condition.
+    pub fn met(self, structure: &mut Structure, layer: usize, taken: &Move) -> Result<Bdd> {
+        match self {
+            Self::Fair(fair) => super::truth(structure, layer, fair),
+            Self::Keep(promise) => Ok(Bdd::constant(!taken.postponed.contains(&promise))),
+        }
+    }
+
     /// The points of `among` at which a move meets this condition and leads into `target`.
     pub fn done(
         self,
@@ -28,10 +36,7 @@ impl Acceptance {
         among: &Bdd,
         target: &Region,
     ) -> Result<Bdd> {
-        let doing = match self {
-            Self::Fair(fair) => super::truth(structure, layer, fair)?,
-            Self::Keep(eventually) => Bdd::constant(!taken.postponed.contains(&eventually)),
-        };
+        let doing = self.met(structure, layer, taken)?;
         let among = structure.bdds.and(among, &doing)?;
         leading(structure, layer, taken, &among, target)
     }
@@ -119,55 +124,88 @@ pub(crate) fn conditions(
     Ok(conditions)
 }
 
-/// The points of a region from which a run stays in it and meets every condition again and again, or
-/// comes to have nothing left to do. This is Emerson and Lei's fixed point.
+/// The points of a region from which a run stays in it and meets every condition again and again,
+/// or comes to have nothing left to do.
+///
+/// The first kind takes Emerson and Lei's fixed point, and the second a least fixed point. So
+/// `until` of two states costs just the second, and `always` with no `fair` a plain greatest one.
 pub(crate) fn emerson_lei(
     structure: &mut Structure,
     automaton: &mut Automaton,
-    mut region: Region,
+    region: Region,
 ) -> Result<Region> {
-    let conditions = conditions(structure, automaton, &region)?;
-    let mut sources: BTreeMap<Place, BTreeSet<Place>> = BTreeMap::new();
-    for &place in region.keys() {
-        for target in automaton.moves(structure, place)?.iter().filter_map(|taken| taken.target) {
-            sources.entry(target).or_default().insert(place);
+    let (mut sources, mut finishing) = (Sources::new(), Region::new());
+    for (&place, points) in &region {
+        for taken in automaton.moves(structure, place)?.iter() {
+            if let Some(target) = taken.target {
+                sources.entry(target).or_default().insert(place);
+            } else {
+                let done = leading(structure, place.0, taken, points, &region)?;
+                widen(structure, &mut finishing, place, &done)?;
+            }
         }
     }
+    let mut winning = reaching(structure, automaton, &sources, &region, finishing)?;
+
+    let mut endless = Region::new();
+    for (&place, points) in &region {
+        if automaton.moves(structure, place)?.iter().any(|taken| taken.target.is_some()) {
+            let open = structure.bdds.and(points, &!winning.get(&place).unwrap_or(&Bdd::FALSE))?;
+            widen(structure, &mut endless, place, &open)?;
+        }
+    }
+    let conditions = conditions(structure, automaton, &endless)?;
     let mut unchanged = 0;
-    for &condition in conditions.iter().cycle() {
-        let mut reaching = Region::new();
-        for (&place, points) in &region {
-            for taken in automaton.moves(structure, place)?.iter() {
-                let done = match taken.target {
-                    Some(_) => condition.done(structure, place.0, taken, points, &region)?,
-                    None => leading(structure, place.0, taken, points, &region)?,
-                };
-                widen(structure, &mut reaching, place, &done)?;
+    // Those of the formula come first, as one that no move meets settles it at no cost.
+    for &condition in conditions.iter().rev().cycle() {
+        let mut meeting = Region::new();
+        for (&place, points) in &endless {
+            let moves = automaton.moves(structure, place)?;
+            for taken in moves.iter().filter(|taken| taken.target.is_some()) {
+                let done = condition.done(structure, place.0, taken, points, &endless)?;
+                widen(structure, &mut meeting, place, &done)?;
             }
         }
-        let mut grown: BTreeSet<Place> = reaching.keys().copied().collect();
-        while let Some(target) = grown.pop_last() {
-            for &place in sources.get(&target).into_iter().flatten() {
-                let Some(points) = region.get(&place) else { continue };
-                let open =
-                    structure.bdds.and(points, &!reaching.get(&place).unwrap_or(&Bdd::FALSE))?;
-                for taken in automaton
-                    .moves(structure, place)?
-                    .iter()
-                    .filter(|taken| taken.target == Some(target))
-                {
-                    let more = leading(structure, place.0, taken, &open, &reaching)?;
-                    if !widen(structure, &mut reaching, place, &more)?.is_false() {
-                        grown.insert(place);
-                    }
-                }
-            }
+        if condition != Acceptance::Fair(NodeId::TRUE) {
+            meeting = reaching(structure, automaton, &sources, &endless, meeting)?;
         }
-        unchanged = if reaching == region { unchanged + 1 } else { 0 };
-        region = reaching;
+        unchanged = if meeting == endless { unchanged + 1 } else { 0 };
+        endless = meeting;
         if unchanged == conditions.len() {
             break;
         }
     }
-    Ok(region)
+    for (place, points) in endless {
+        widen(structure, &mut winning, place, &points)?;
+    }
+    Ok(winning)
+}
+
+/// For each place, those that have a move to it.
+type Sources = BTreeMap<Place, BTreeSet<Place>>;
+
+/// The points of `within` from which a run comes to `goal` without leaving it.
+fn reaching(
+    structure: &mut Structure,
+    automaton: &mut Automaton,
+    sources: &Sources,
+    within: &Region,
+    goal: Region,
+) -> Result<Region> {
+    let mut grown: BTreeSet<Place> = goal.keys().copied().collect();
+    let mut reaching = goal;
+    while let Some(target) = grown.pop_last() {
+        for &place in sources.get(&target).into_iter().flatten() {
+            let Some(points) = within.get(&place) else { continue };
+            let open = structure.bdds.and(points, &!reaching.get(&place).unwrap_or(&Bdd::FALSE))?;
+            let moves = automaton.moves(structure, place)?;
+            for taken in moves.iter().filter(|taken| taken.target == Some(target)) {
+                let more = leading(structure, place.0, taken, &open, &reaching)?;
+                if !widen(structure, &mut reaching, place, &more)?.is_false() {
+                    grown.insert(place);
+                }
+            }
+        }
+    }
+    Ok(reaching)
 }

@@ -1,6 +1,8 @@
 //! Runs that are picked out of a structure, and the values of expressions on them.
 
+mod lasso;
 mod reader;
+pub(crate) mod repeats;
 mod search;
 mod solve;
 
@@ -9,7 +11,7 @@ use std::sync::Arc;
 use kbp_model::graph::NodeId;
 
 pub(crate) use self::reader::Reader;
-pub(crate) use self::search::{continuation, is_open, is_satisfiable, witness};
+pub(crate) use self::search::{continuation, is_open, is_satisfiable, never_comes, witness};
 pub(crate) use self::solve::{solve, solve_choice};
 use crate::concrete::{Machine, Point, Trace};
 use crate::encoding::Circuit;

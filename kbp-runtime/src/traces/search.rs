@@ -2,19 +2,19 @@
 
 use std::collections::BTreeSet;
 
-use kbp_model::graph::NodeId;
+use kbp_model::graph::{NodeId, Op};
 
-use crate::concrete::Point;
-use crate::concrete::Trace;
+use super::lasso::{self, Lasso};
+use crate::concrete::{Point, Trace};
 use crate::engine::Bdd;
 use crate::error::Result;
 use crate::logic;
 use crate::logic::automaton::{Automaton, Move, Place, Region, widen};
-use crate::logic::paths::{conditions, emerson_lei, leading};
+use crate::logic::paths::{emerson_lei, leading};
 use crate::structure::Structure;
 use crate::structure::points;
 
-type Visit = (Place, Point);
+pub(super) type Visit = (Place, Point);
 /// The points of a set at which a move from a place is what a search is after.
 type Goal<'a> = dyn FnMut(&mut Structure, Place, &Move, &Bdd) -> Result<Bdd> + 'a;
 
@@ -35,15 +35,15 @@ impl Path {
 }
 
 /// What a breadth-first search has seen.
-struct Search {
+pub(super) struct Search {
     /// The points first reached after 0, 1, 2, … ticks.
-    rings: Vec<Region>,
+    pub rings: Vec<Region>,
     seen: Region,
     /// In the last ring: a place, the points there that meet the goal, and the move's target.
-    found: Option<(Place, Bdd, Option<Place>)>,
+    pub found: Option<(Place, Bdd, Option<Place>)>,
 }
 
-fn breadth_first(
+pub(super) fn breadth_first(
     structure: &mut Structure,
     automaton: &mut Automaton,
     start: Region,
@@ -86,16 +86,21 @@ fn breadth_first(
     Ok(Search { rings, seen, found: None })
 }
 
-fn pick(structure: &Structure, place: Place, points: &Bdd, like: &[u64]) -> Result<Visit> {
+pub(super) fn pick(
+    structure: &Structure,
+    place: Place,
+    points: &Bdd,
+    like: &[u64],
+) -> Result<Visit> {
     Ok((place, points::pick(structure, place.0, points, like)?.expect("the set is not empty")))
 }
 
-fn alone(structure: &mut Structure, stop: &Visit) -> Result<Region> {
+pub(super) fn alone(structure: &mut Structure, stop: &Visit) -> Result<Region> {
     Ok(Region::from([(stop.0, points::singleton(structure, &stop.1)?)]))
 }
 
 /// A way through the rings to a point of the last.
-fn retrace(
+pub(super) fn retrace(
     structure: &mut Structure,
     automaton: &mut Automaton,
     rings: &[Region],
@@ -131,8 +136,26 @@ fn finished(structure: &mut Structure, _: Place, taken: &Move, points: &Bdd) -> 
     })
 }
 
+/// Whether a formula asks for something to come that no point has. With no end, every point of
+/// every layer comes on some run, so that takes no search.
+pub(crate) fn never_comes(structure: &mut Structure, formula: NodeId) -> Result<bool> {
+    if structure.cycle.is_none() || structure.graph[formula].op != Op::Eventually {
+        return Ok(false);
+    }
+    for layer in 0..structure.depth() {
+        let there = logic::exists_path(structure, layer, structure.graph[formula].args[0])?;
+        if structure.bdds.intersect(&there, &structure.care(layer))? {
+            return Ok(false);
+        }
+    }
+    Ok(true)
+}
+
 /// Whether some fair run satisfies a formula at time 0.
 pub(crate) fn is_satisfiable(structure: &mut Structure, formula: NodeId) -> Result<bool> {
+    if structure.cycle.is_some() && structure.graph[formula].op == Op::Eventually {
+        return Ok(!never_comes(structure, formula)?);
+    }
     let (automaton, start) =
         (&mut Automaton::default(), Region::from([((0, formula), structure.care(0))]));
     let breadth_first = breadth_first(structure, automaton, start, None, &mut finished)?;
@@ -152,7 +175,7 @@ pub(crate) fn witness(
     let (automaton, start) =
         (&mut Automaton::default(), Region::from([((layer, formula), points.clone())]));
     let Search { rings, seen, found } =
-        breadth_first(structure, automaton, start.clone(), None, &mut finished)?;
+        breadth_first(structure, automaton, start, None, &mut finished)?;
     if let Some((place, met, _)) = found {
         let last = pick(structure, place, &met, &[])?;
         let points =
@@ -165,98 +188,11 @@ pub(crate) fn witness(
         Region::new()
     };
     let Some(first) = winning.get(&(layer, formula)) else { return Ok(None) };
-    let first = structure.bdds.and(first, points)?;
-    let first = pick(structure, (layer, formula), &first, &[])?;
-    let mut cycle = fair_cycle(structure, automaton, &winning, first)?;
-
-    let mut on_cycle = Region::new();
-    for stop in &cycle {
-        let point = points::singleton(structure, &stop.1)?;
-        widen(structure, &mut on_cycle, stop.0, &point)?;
-    }
-    let mut is_on_cycle = |structure: &mut Structure, place: Place, _: &Move, points: &Bdd| {
-        Ok(structure.bdds.and(points, on_cycle.get(&place).unwrap_or(&Bdd::FALSE))?)
-    };
-    let approach = breadth_first(structure, automaton, start, Some(&winning), &mut is_on_cycle)?;
-    let (place, met, _) = approach.found.expect("the cycle was reached from the start");
-    let entry = pick(structure, place, &met, &[])?;
-    let at = cycle.iter().position(|stop| *stop == entry).unwrap_or(0);
-    cycle.rotate_left(at);
-    let mut stem = retrace(structure, automaton, &approach.rings, entry)?;
-    stem.pop();
-    Ok(Some(lasso(stem, cycle)))
-}
-
-/// The same endless run, in as few points as the layers allow.
-fn lasso(stem: Vec<Visit>, cycle: Vec<Visit>) -> Path {
-    let [mut stem, mut cycle] = [stem, cycle]
-        .map(|stops| stops.into_iter().map(|(place, point)| (place.0, point)).collect::<Vec<_>>());
-    let period = (1..cycle.len())
-        .find(|&period| cycle.chunks(period).all(|round| *round == cycle[..period]));
-    cycle.truncate(period.unwrap_or(cycle.len()));
-    while stem.pop_if(|last| Some(&*last) == cycle.last()).is_some() {
-        cycle.rotate_right(1);
-    }
-    let points = stem.iter().chain(&cycle).chain(&cycle[..1]).map(|stop| stop.1.clone()).collect();
-    Path { points, loops_to: Some(stem.len()) }
-}
-
-/// A cycle that meets every acceptance condition, and that can be reached from `first`.
-fn fair_cycle(
-    structure: &mut Structure,
-    automaton: &mut Automaton,
-    winning: &Region,
-    mut first: Visit,
-) -> Result<Vec<Visit>> {
-    let conditions = conditions(structure, automaton, winning)?;
-    loop {
-        let (mut cycle, mut current) = (Vec::new(), first.clone());
-        for condition in &conditions {
-            let start = alone(structure, &current)?;
-            let leg = breadth_first(
-                structure,
-                automaton,
-                start,
-                Some(winning),
-                &mut |structure, place, taken, points| {
-                    condition.done(structure, place.0, taken, points, winning)
-                },
-            )?;
-            let (place, met, target) =
-                leg.found.expect("from a winning point every condition can be met");
-            let (last, target) = (
-                pick(structure, place, &met, &current.1)?,
-                target.expect("no finite run shows the formula"),
-            );
-            let point = points::singleton(structure, &last.1)?;
-            let next = structure.post(place.0, &point)?;
-            let next = structure.bdds.and(&next, &winning[&target])?;
-            current = pick(structure, target, &next, &first.1)?;
-            cycle.extend(retrace(structure, automaton, &leg.rings, last)?);
-        }
-        if current == first {
-            return Ok(cycle);
-        }
-        let (start, home) = (alone(structure, &current)?, alone(structure, &first)?);
-        let back = breadth_first(
-            structure,
-            automaton,
-            start,
-            Some(winning),
-            &mut |structure, place, taken, points| {
-                leading(structure, place.0, taken, points, &home)
-            },
-        )?;
-        if let Some((place, met, _)) = back.found {
-            let last = pick(structure, place, &met, &first.1)?;
-            cycle.extend(retrace(structure, automaton, &back.rings, last)?);
-            return Ok(cycle);
-        }
-        // There is no way back, so every new start lies further down, and there is a bottom.
-        let (&place, points) =
-            back.rings.iter().flatten().next_back().expect("a search has a start");
-        first = pick(structure, place, points, &current.1)?;
-    }
+    let start = Region::from([((layer, formula), structure.bdds.and(first, points)?)]);
+    let Lasso { stem, cycle } = lasso::shortest(structure, automaton, &start, &winning)?;
+    let visits = stem.iter().chain(&cycle).chain(&cycle[..1]);
+    let points = visits.map(|visit| visit.1.clone()).collect();
+    Ok(Some(Path { points, loops_to: Some(stem.len()) }))
 }
 
 /// A fair run on which a formula holds at `time`, where it is at `point`. Before that it stays as
