@@ -135,7 +135,7 @@ fn has_shortest_chain(pair: &mut Pair, claim: &KnowledgeClaim) -> Result<(), Obs
 
 #[test]
 fn formulas_have_the_same_values_on_simulated_runs() {
-    let tally = for_cases(SOUND, 80, 6, |case| {
+    let tally = for_cases(SOUND, 120, 6, |case| {
         if let Some(mut pair) = case.pair() {
             same_truths(&mut pair, case.generated);
         }

@@ -12,7 +12,7 @@ fn small() -> Options {
 #[test]
 fn knowledge_is_truth_on_all_runs_that_look_alike() {
     let mut compared = 0;
-    for seed in 0..40 {
+    for seed in 0..100 {
         let generated = generate(seed, Mode::Bounded);
         let system = parsing::system(&generated.text);
         let Some(mut runs) = build(&system, &small()).runs() else { continue };

@@ -77,3 +77,20 @@ fn the_looping_robot_halts_if_it_is_fairly_pushed() {
     let cut = build(&system, &Options { horizon: Some(4), ..Options::default() }).runs().unwrap();
     assert_eq!((cut.end(), cut.state_counts()), (Some(4), vec![2, 5, 8, 14, 20]));
 }
+
+/// `tests/api` expects these counts of the engine.
+#[test]
+#[ignore = "slow without --release"]
+fn floodset_with_five_nodes_has_these_states() {
+    let system = parsing::system(model("floodset"));
+    let params = [("N", 5), ("T", 2), ("V", 2)].map(|(name, value)| (name.to_owned(), value));
+    for view in [View::Clock, View::Recall] {
+        let options = Options {
+            params: params.to_vec(),
+            view: Some(view),
+            horizon: None,
+            max_points: 1 << 20,
+        };
+        assert_eq!(build(&system, &options).runs().unwrap().state_counts(), [32], "{view}");
+    }
+}
