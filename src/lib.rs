@@ -65,3 +65,7 @@ mod readme {}
 #[cfg(doctest)]
 #[doc = include_str!("../docs/command.md")]
 mod command_manual {}
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/export.md")]
+mod export_manual {}

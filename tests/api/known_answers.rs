@@ -1,4 +1,4 @@
-//! Answers that come from elsewhere: `models/expected.json`, the paper, and arithmetic.
+//! Answers that come from elsewhere: the reports in `models/`, the paper, and arithmetic.
 
 use std::fs;
 
@@ -69,6 +69,20 @@ fn every_expected_report_is_reproduced() {
             "sum_product" => compare(sum_product::model(), report),
             other => panic!("no model is called {other}"),
         }
+    }
+}
+
+#[test]
+fn every_research_report_is_reproduced() {
+    let text = fs::read_to_string(format!("{MODELS}/research.json")).unwrap();
+    let reports: Vec<Value> = serde_json::from_str(&text).unwrap();
+    assert!(!reports.is_empty());
+    for report in &reports {
+        let path = format!("{MODELS}/{}.kbp", report["model"].as_str().unwrap());
+        let model = kbp::untyped::model(&path, &fs::read_to_string(&path).unwrap());
+        let set = report["set"].as_object().unwrap().iter();
+        let model = set.fold(model, |model, (name, to)| model.param(name, to.as_i64().unwrap()));
+        compare(model, report);
     }
 }
 

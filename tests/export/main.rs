@@ -14,6 +14,16 @@ use crate::rustc::Folder;
 
 const RUNS: u64 = 1000;
 
+/// The research models are slow at their declared sizes.
+const SMALLER: &[(&str, &[(&str, i64)])] = &[
+    ("eventual", &[("N", 3)]),
+    ("gossip", &[("N", 3), ("CALLS", 3)]),
+    ("muddy_silence", &[("N", 3)]),
+    ("omissions", &[]),
+    ("sequence", &[("L", 2), ("ROUNDS", 4)]),
+    ("waste", &[("N", 3), ("T", 1)]),
+];
+
 fn path(relative: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join(relative)
 }
@@ -28,8 +38,12 @@ fn compare_models(view: View) {
     for file in files.filter(|file| file.extension().is_some_and(|it| it == "kbp")) {
         let name = file.file_stem().unwrap().to_str().unwrap();
         let text = fs::read_to_string(&file).unwrap();
-        let system = untyped::model(name, &text).view(view).synthesize().unwrap();
-        comparison.add(name, &text, &system, RUNS);
+        let smaller = SMALLER.iter().find(|entry| entry.0 == name);
+        let params = smaller.map_or(&[][..], |entry| entry.1).iter();
+        let model = untyped::model(name, &text).view(view);
+        let model = params.fold(model, |model, &(param, value)| model.param(param, value));
+        let runs = if smaller.is_some() { RUNS / 5 } else { RUNS };
+        comparison.add(name, &text, &model.synthesize().unwrap(), runs);
     }
     comparison.assert_agreement();
 }
@@ -101,7 +115,7 @@ fn the_example_has_a_fresh_export() {
 
 #[test]
 fn the_manual_uses_an_export_rightly() {
-    let manual = fs::read_to_string(path("docs/command.md")).unwrap();
+    let manual = fs::read_to_string(path("docs/export.md")).unwrap();
     let (program, _) = manual.split_once("```rust,ignore").unwrap().1.split_once("```").unwrap();
     let folder = Folder::new("manual");
     folder.write("robot.rs", &export(&fs::read_to_string(path("models/robot.kbp")).unwrap()));
