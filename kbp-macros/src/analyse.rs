@@ -25,7 +25,7 @@ pub struct Analysed {
 
 pub fn systems(tokens: &Tokens) -> Vec<Analysed> {
     let mut taken = FxHashMap::default();
-    let analyse = |Parsed { name, visibility, span, enums, protocols, system }| {
+    let analyse = |Parsed { name, visibility, span, enums, protocols, structs, system }| {
         let (outline, mut mistakes) = system.map_or_else(|mistakes| (None, mistakes), examine);
         let name = name.filter(|name| {
             let first = *taken.entry(name.text.clone()).or_insert(name.span);
@@ -34,7 +34,11 @@ pub fn systems(tokens: &Tokens) -> Vec<Analysed> {
             }
             first == name.span
         });
-        let items = enums.into_iter().chain(protocols.iter().flat_map(names::types)).collect();
+        let items = enums
+            .into_iter()
+            .chain(structs)
+            .chain(protocols.iter().flat_map(names::types))
+            .collect();
         Analysed { name, visibility, span, outline, items, mistakes }
     };
     kbp_syntax::parse(tokens).into_iter().map(analyse).collect()

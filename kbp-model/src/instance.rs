@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use crate::graph::{Graph, NodeId};
-use crate::layout::{AgentId, Interval, Layout, SlotId, Sort};
+use crate::layout::{AgentId, Interval, Layout, SlotId, Sort, Ty};
 use crate::source::Span;
 use crate::tree::{System, View};
 
@@ -107,7 +107,8 @@ pub struct Update {
     pub faults: Vec<Fault>,
 }
 
-/// What one agent does in one tick.
+/// What one agent does in one tick. Where its program branches, this is all the steps that it
+/// could be at, each under the condition that it is.
 #[derive(Clone, Debug)]
 pub struct Step {
     /// The `step` keyword that it comes from.
@@ -129,10 +130,15 @@ pub struct Step {
 pub struct Test {
     /// The operator.
     pub site: Span,
-    /// The static variables in scope, outermost first.
+    /// The static variables in scope, outermost first, and then the chosen or matched values that
+    /// it holds fixed.
     pub bindings: Vec<Binding>,
-    /// Its value.
+    /// Its value; for `known`, whether that is `Some`.
     pub node: NodeId,
+    /// For `known`, the type and the cells of what is in the `Some`.
+    pub known: Option<(Ty, Vec<NodeId>)>,
+    /// Whether the agent stands at this place of its program. Only one that branches may not.
+    pub reached: NodeId,
 }
 
 /// The value of a family's index, or of the variable of a `for` or a fold.
@@ -174,6 +180,8 @@ pub enum FaultKind {
     NoValue,
     /// `min` or `max` of nothing.
     EmptyFold,
+    /// `unwrap()` of `None`.
+    Unwrap,
 }
 
 impl FaultKind {
@@ -181,7 +189,17 @@ impl FaultKind {
     pub fn subject(self) -> Option<NodeId> {
         match self {
             Self::Value(node, _) | Self::Payload(node, _) | Self::Index(node, _) => Some(node),
-            Self::Division | Self::NoValue | Self::EmptyFold => None,
+            Self::Division | Self::NoValue | Self::EmptyFold | Self::Unwrap => None,
+        }
+    }
+
+    /// The same fault with another [`Self::subject`], if it has one.
+    pub(crate) fn about(self, node: NodeId) -> Self {
+        match self {
+            Self::Value(_, range) => Self::Value(node, range),
+            Self::Payload(_, range) => Self::Payload(node, range),
+            Self::Index(_, length) => Self::Index(node, length),
+            Self::Division | Self::NoValue | Self::EmptyFold | Self::Unwrap => self,
         }
     }
 
@@ -192,7 +210,7 @@ impl FaultKind {
             Self::Index(_, length) => {
                 usize::try_from(value).ok().is_none_or(|index| index >= length)
             }
-            Self::Division | Self::NoValue | Self::EmptyFold => false,
+            Self::Division | Self::NoValue | Self::EmptyFold | Self::Unwrap => false,
         }
     }
 
@@ -216,6 +234,10 @@ impl FaultKind {
             Self::NoValue => (
                 "no value satisfies this `any where`".into(),
                 "weaken the condition, or guard the statement",
+            ),
+            Self::Unwrap => (
+                "`unwrap()` of `None`".into(),
+                "test it first with `if let Some(v) = …`, or use `unwrap_or(…)`",
             ),
             Self::EmptyFold => (
                 "`min` or `max` of nothing".into(),

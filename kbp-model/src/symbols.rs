@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::tree::{Name, System};
+use crate::tree::{Expr, ExprKind, Name, System, TypeKind};
 
 /// What a top-level name stands for, as an index into the list of its kind in [`System`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -12,6 +12,7 @@ pub enum Symbol {
     Const(usize),
     Alias(usize),
     Enum(usize),
+    Struct(usize),
     Def(usize),
     Var(usize),
     Protocol(usize),
@@ -30,12 +31,34 @@ pub fn declarations(system: &System) -> Vec<(&Name, Symbol)> {
         .chain(named(&system.consts, |item| &item.name, Symbol::Const))
         .chain(named(&system.aliases, |item| &item.name, Symbol::Alias))
         .chain(named(&system.enums, |item| &item.name, Symbol::Enum))
+        .chain(named(&system.structs, |item| &item.name, Symbol::Struct))
         .chain(named(&system.defs, |item| &item.name, Symbol::Def))
         .chain(named(&system.environment.vars, |item| &item.name, Symbol::Var))
         .chain(named(&system.protocols, |item| &item.name, Symbol::Protocol))
         .collect();
     all.sort_by_key(|(name, _)| name.span);
     all
+}
+
+/// The plain enum that a length names, as in `[bool; Phase]`, directly or through aliases.
+pub fn indexing_enum(
+    system: &System,
+    symbols: &FxHashMap<&str, Symbol>,
+    length: &Expr,
+) -> Option<usize> {
+    let ExprKind::Name(first) = &length.kind else { return None };
+    let mut name = first;
+    // A chain of aliases that is longer than this has a cycle.
+    for _ in 0..=system.aliases.len() {
+        match *symbols.get(name.text.as_str())? {
+            Symbol::Enum(at) => return system.enums[at].is_plain().then_some(at),
+            Symbol::Alias(at) if let TypeKind::Named(next) = &system.aliases[at].ty.kind => {
+                name = next;
+            }
+            _ => return None,
+        }
+    }
+    None
 }
 
 /// Looks up top-level names. Of two declarations of one name, the first counts.

@@ -25,7 +25,7 @@ impl Value {
         match sort {
             Sort::Bool => Self::Bool(value != 0),
             Sort::Int => Self::Int(value),
-            Sort::Enum(_) => Self::Variant(sort.show(value)),
+            Sort::Enum(_) | Sort::Ordinal(_) => Self::Variant(sort.show(value)),
         }
     }
 

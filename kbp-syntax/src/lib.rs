@@ -14,5 +14,5 @@ mod wording;
 
 pub use check::{check, check_formula, instance};
 pub use lex::{SpanMap, from_macro, lex, lex_rust_file, normalized};
-pub use parse::{Parsed, parse, parse_formula};
+pub use parse::{Parsed, parse, parse_formula, parse_formula_of};
 pub use tokens::Tokens;

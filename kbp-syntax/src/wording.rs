@@ -22,12 +22,27 @@ pub(crate) const BUILT_INS: &[(&str, &str)] = &[
     ("eventually", "eventually(formula)"),
 ];
 
+/// More functions, whose names a system may take for a `def` of its own.
+pub(crate) const YIELDING: &[(&str, &str)] = &[
+    ("known", "known(value)` or `Agent.known(value)"),
+    ("until", "until(formula, formula)"),
+    ("can", "can(formula)"),
+    ("must", "must(formula)"),
+    ("initially", "initially(value)"),
+    ("previous", "previous(value)"),
+    ("once", "once(formula)"),
+    ("historically", "historically(formula)"),
+    ("since", "since(formula, formula)"),
+    ("Some", "Some(value)"),
+];
+
 /// What may follow `Agent.`, with parentheses.
-pub(crate) const METHODS: &[&str] = &["knows", "possible", "knows_whether", "knows_value", "does"];
+pub(crate) const METHODS: &[&str] =
+    &["knows", "possible", "knows_whether", "knows_value", "known", "does", "did"];
 
 /// How to call a built-in function.
 pub(crate) fn usage(function: &str) -> Option<String> {
-    let (_, example) = BUILT_INS.iter().find(|(name, _)| *name == function)?;
+    let (_, example) = BUILT_INS.iter().chain(YIELDING).find(|(name, _)| *name == function)?;
     Some(format!("write `{example}`"))
 }
 
@@ -41,6 +56,10 @@ pub(crate) fn foreign_function(function: &str) -> Option<String> {
         "X" | "AX" => "next",
         "G" | "AG" | "globally" => "always",
         "F" | "AF" | "finally" => "eventually",
+        "U" => "until",
+        "prev" | "Y" | "old" => "previous",
+        "O" => "once",
+        "H" => "historically",
         "Forall" | "all" => "forall",
         "Exists" | "some" => "exists",
         _ => return None,
@@ -60,12 +79,13 @@ pub(crate) fn did_you_mean<'a>(
     }
     let lower = word.to_lowercase();
     let allowed = (word.chars().count() / 3).max(usize::from(word.len() > 1));
+    // `know` is as near to `known` as to `knows`, which is far more often meant.
     let (_, nearest) = candidates
         .into_iter()
         .filter(|candidate| *candidate != word && candidate.len() <= LONGEST_COMPARED)
         .map(|candidate| (strsim::osa_distance(&lower, &candidate.to_lowercase()), candidate))
         .filter(|(distance, _)| *distance <= allowed)
-        .min()?;
+        .min_by_key(|&(distance, candidate)| (distance, candidate == "known", candidate))?;
     Some(format!("did you mean `{nearest}`?"))
 }
 

@@ -106,5 +106,5 @@ fn doc_comments_reach_the_tree() {
     let system =
         system("/// \"One\"\r\n///\n#[doc = r\"two\"] system a { enum E { /// é\\\n A } }");
     assert_eq!(system.docs, ["\"One\"", "", "two"]);
-    assert_eq!(system.enums[0].variants[0].0, ["é\\"]);
+    assert_eq!(system.enums[0].variants[0].docs, ["é\\"]);
 }

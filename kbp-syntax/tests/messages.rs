@@ -48,7 +48,7 @@ fn independent_syntax_errors_come_at_once() {
                 x = 1
                 x = * 2;
                 if x + { x := 1; } else { skip; }
-                for j 0..N { x += 1; }
+                for j 0..N { x |= 1; }
             }
         }
         protocol P {
@@ -57,7 +57,7 @@ fn independent_syntax_errors_come_at_once() {
         }
     }
     system b { spec s: a and b; }";
-    let wanted = ["4", ";", "0", "1", "*", "{", ":=", "skip", "0", "+=", "x", ";", "and"];
+    let wanted = ["4", ";", "0", "1", "*", "{", ":=", "skip", "0", "|=", "x", ";", "and"];
     assert_eq!(offenders(text), wanted);
 }
 

@@ -73,7 +73,7 @@ impl Comparison {
         self.modules += &format!("pub mod {module} {{ include!(\"{module}.rs\"); }}\n");
         for each in &tree.enums {
             let name = &each.name.text;
-            let variants = each.variants.iter().map(|variant| &variant.1.text);
+            let variants = each.variants.iter().map(|variant| &variant.name.text);
             let arms = variants.map(|it| format!("\"{name}::{it}\" => Self::r#{it}, "));
             self.readers += &format!(
                 "impl Read for agents::{module}::{name} {{

@@ -63,7 +63,7 @@ pub fn enumeration(docs: &TokenStream, name: &Ident, variants: &[Variant]) -> To
 
 impl Generator<'_> {
     pub(super) fn enumeration(&self, item: &Enum) -> TokenStream {
-        let variant = |(written, name): &(Vec<_>, kbp_model::tree::Name)| Variant {
+        let variant = |kbp_model::tree::Variant { docs: written, name, .. }: &_| Variant {
             docs: docs(written, &format!("The value `{}::{}`.", item.name.text, name.text)),
             name: self.ident(name),
             payload: Vec::new(),

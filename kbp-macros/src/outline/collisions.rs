@@ -70,7 +70,7 @@ pub fn collisions(system: &System) -> Vec<Diagnostic> {
     scope("method", "Partial::", &["new"], pins(system));
 
     for item in &system.enums {
-        scope("variant", "", &[], as_declared("variant", item.variants.iter().map(|it| &it.1)));
+        scope("variant", "", &[], as_declared("variant", item.variants.iter().map(|it| &it.name)));
     }
     for protocol in protocols {
         scope(

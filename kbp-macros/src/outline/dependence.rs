@@ -62,6 +62,8 @@ impl<'s> Dependence<'s> {
     fn in_type(&mut self, ty: &Type, locals: &[(&str, bool)]) -> bool {
         match &ty.kind {
             TypeKind::Bool => false,
+            TypeKind::Option(payload) => self.in_type(payload, locals),
+            TypeKind::Tuple(fields) => fields.iter().any(|it| self.in_type(it, locals)),
             TypeKind::Named(name) => self.in_declaration(name),
             TypeKind::Range { low, high, .. } => {
                 self.in_expr(low, locals) || self.in_expr(high, locals)
@@ -89,7 +91,7 @@ impl<'s> Dependence<'s> {
                 let locals: Locals = def.params.iter().map(|it| (&*it.text, false)).collect();
                 self.in_expr(&def.body, &locals)
             }
-            Symbol::Enum(_) => false,
+            Symbol::Enum(_) | Symbol::Struct(_) => false,
             Symbol::Param(_) | Symbol::Var(_) | Symbol::Protocol(_) => true,
         };
         self.known.insert(symbol, found);

@@ -7,6 +7,7 @@ mod build;
 mod future;
 mod op;
 mod past;
+mod substitute;
 
 use std::ops::{Index, Range};
 

@@ -24,6 +24,8 @@ pub enum Op {
     Chosen(usize),
     /// Whether any candidates of this choice make the argument hold.
     Satisfiable(usize),
+    /// A value that is held fixed while a system is unrolled. No formula of an instance has one.
+    Held(usize),
     /// Boolean negation.
     Not,
     /// Whether all arguments hold.

@@ -5,30 +5,47 @@ use std::sync::Arc;
 
 use super::{Context, Unroller};
 use crate::graph::NodeId;
-use crate::layout::{Agent, AgentId, Input, Interval, Scalar, SlotId, Sort};
+use crate::layout::{Agent, AgentId, Input, Interval, Part, SlotId, Sort, Ty};
 use crate::limits;
 use crate::print::type_text;
 use crate::source::Diagnostic;
 use crate::symbols::Symbol;
-use crate::tree::{Each, Expr, ExprKind, Protocol};
+use crate::tree::{Each, Expr, ExprKind, Name, Protocol};
 
-/// The variable of a place, and its indexes from the outermost.
-pub(super) fn split_place(mut place: &Expr) -> Option<(&str, Vec<&Expr>)> {
-    let mut indexes = Vec::new();
+/// One step from a value to a part of it.
+#[derive(Clone, Copy)]
+pub(super) enum Selector<'s> {
+    Index(&'s Expr),
+    Field(&'s Name),
+}
+
+/// The variable of a place, and its indexes and fields from the outermost.
+pub(super) fn split_place(mut place: &Expr) -> Option<(&str, Vec<Selector<'_>>)> {
+    let mut selectors = Vec::new();
     loop {
-        match &place.kind {
-            ExprKind::Name(name) => return Some((&name.text, indexes)),
-            ExprKind::Index(array, index) => {
-                indexes.insert(0, &**index);
-                place = array;
-            }
+        let (whole, selector) = match &place.kind {
+            ExprKind::Name(name) => return Some((&name.text, selectors)),
+            ExprKind::Index(array, index) => (array, Selector::Index(index)),
+            ExprKind::Field(whole, field) => (whole, Selector::Field(field)),
             _ => return None,
-        }
+        };
+        selectors.insert(0, selector);
+        place = whole;
     }
 }
 
+/// Where a field stands among the parts of a type, and that part.
+pub(super) fn field_of<'t>(ty: &'t Ty, field: &Name) -> Option<(usize, Part<'t>)> {
+    let position = match ty {
+        Ty::Struct(of, _) => of.fields.position(&field.text)?,
+        Ty::Tuple(_) => field.text.parse().ok()?,
+        _ => return None,
+    };
+    Some((position, *ty.parts().get(position)?))
+}
+
 /// The fields of a protocol's observation, which do not depend on params: each variable that it
-/// observes or reads, with the number of indexes if it names just one place in it. Otherwise the
+/// observes or reads, with the number of indexes and fields if it names just one place in it. Otherwise the
 /// field is the whole variable, with gaps.
 pub fn inputs_of(protocol: &Protocol) -> Vec<(&str, Option<usize>)> {
     let mut inputs: Vec<(&str, Option<usize>)> = Vec::new();
@@ -65,7 +82,10 @@ impl<'s> Unroller<'s> {
     fn family_size(&mut self, protocol: &'s Protocol) -> Option<usize> {
         let name = &protocol.name.text;
         let (range, span) = match &protocol.family {
-            Some(family) => (self.any_type(&family.domain)?.scalar.range, family.domain.span),
+            Some(family) => {
+                let Ty::Scalar(index) = self.any_type(&family.domain)? else { return None };
+                (index.range, family.domain.span)
+            }
             None => (Interval { low: 0, high: 0 }, protocol.name.span),
         };
         let domain = protocol.family.as_ref().map(|family| type_text(&family.domain));
@@ -130,15 +150,17 @@ impl<'s> Unroller<'s> {
                 (Some(1..), Some(part)) => part.clone(),
                 _ => {
                     let (dims, slots) = (whole.dims.clone(), whole.slots.clone());
-                    Input { variable, dims, slots, sparse: depth.is_none() }
+                    Input { variable, ty: whole.ty.clone(), dims, slots, sparse: depth.is_none() }
                 }
             });
         }
         for action in &protocol.actions {
-            let faulty = || Scalar { sort: Sort::Bool, range: Interval::BOOL };
             let payload = action.payload.iter();
-            let payload = payload.map(|ty| self.value_type(ty).map_or_else(faulty, |ty| ty.scalar));
-            agent.actions.push((action.name.text.clone(), payload.collect()));
+            let payload: Vec<_> =
+                payload.map(|ty| self.value_type(ty).unwrap_or(Ty::BOOL)).collect();
+            let cells = payload.iter().flat_map(Ty::scalars).collect();
+            agent.actions.push((action.name.text.clone(), cells));
+            agent.payloads.push(payload);
         }
         agent
     }
@@ -157,18 +179,25 @@ impl<'s> Unroller<'s> {
     }
 
     fn static_place(&mut self, place: &'s Expr) -> Option<Input> {
-        let (name, indexes) = split_place(place)?;
+        let (name, selectors) = split_place(place)?;
         let Symbol::Var(variable) = *self.symbols.get(name)? else { return None };
         self.store[variable].as_ref()?;
         let whole = &self.layout.variables[variable];
-        let (mut dims, mut first) = (whole.dims.clone(), whole.slots.start);
-        for index in indexes {
-            let value = self.static_int(index, "the index of an observed place")?;
-            let length = (!dims.is_empty()).then(|| dims.remove(0))?;
-            first += self.static_index(value, length, index)? * dims.iter().product::<usize>();
+        let (mut ty, mut first) = (whole.ty.clone(), whole.slots.start);
+        for selector in selectors {
+            let part = match (selector, &ty) {
+                (Selector::Field(field), _) => field_of(&ty, field)?.1,
+                (Selector::Index(index), Ty::Array { element, length, .. }) => {
+                    let value = self.static_int(index, "the index of an observed place")?;
+                    let position = self.static_index(value, *length, index)?;
+                    Part { ty: element, offset: position * element.width() }
+                }
+                (Selector::Index(_), _) => return None,
+            };
+            (first, ty) = (first + part.offset, part.ty.clone());
         }
-        let size = dims.iter().product();
-        self.charge(size, place.span)?;
-        Some(Input { variable, dims, slots: first..first + size, sparse: false })
+        self.charge(ty.width(), place.span)?;
+        let (dims, slots) = (ty.dims().0, first..first + ty.width());
+        Some(Input { variable, ty, dims, slots, sparse: false })
     }
 }

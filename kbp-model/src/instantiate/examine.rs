@@ -7,28 +7,31 @@ use super::names::{Local, LocalKind, bindings};
 use super::{Context, Unroller};
 use crate::graph::{Graph, NodeId};
 use crate::instance::{Binding, Formula, Instance};
-use crate::layout::{AgentId, Sort};
+use crate::layout::{AgentId, Scalar, Sort, Ty};
 use crate::print::expression_text;
 use crate::source::Diagnostic;
 use crate::symbols::Symbol;
-use crate::tree::{Attitude, Binder, Expr, ExprKind, Fold, Name, Operator, Sharing};
+use crate::tree::{
+    Arm, Attitude, Binder, Expr, ExprKind, Fold, Modality, Name, Operator, Past, Sharing,
+};
 use crate::walk::mentions;
 
 /// A subformula, with values for the names that are bound around it.
 #[derive(Clone)]
 pub struct Clause<'s> {
-    /// Its scalars: one, unless it is the array of a `knows_value`.
+    /// Its scalars: one, unless it is a compound value, such as the array of a `knows_value`.
     pub cells: Vec<NodeId>,
+    ty: Ty,
     /// The subformula.
     pub expr: &'s Expr,
     scope: Rc<Surroundings<'s>>,
 }
 
 #[derive(Clone, Default)]
-pub(super) struct Surroundings<'s> {
-    pub locals: Vec<Local<'s>>,
+struct Surroundings<'s> {
+    locals: Vec<Local<'s>>,
     /// What the parameters of the enclosing def stand for.
-    pub arguments: Vec<(&'s str, &'s Expr, Rc<Surroundings<'s>>)>,
+    arguments: Vec<(&'s str, &'s Expr, Rc<Surroundings<'s>>)>,
 }
 
 impl Clause<'_> {
@@ -62,7 +65,7 @@ pub enum Shape<'s> {
     All(Vec<(NodeId, Clause<'s>)>),
     /// `||` or `exists`, likewise.
     Any(Vec<(NodeId, Clause<'s>)>),
-    /// An `if`, which is the first part beside which the node holds.
+    /// An `if` or a `match`, which is the first part beside which the node holds.
     Cases(Vec<(NodeId, Clause<'s>)>),
     Implies(Vec<Clause<'s>>, Clause<'s>),
     /// Any other operator, such as `<==>`.
@@ -70,6 +73,10 @@ pub enum Shape<'s> {
     Next(usize, Clause<'s>),
     Always(Clause<'s>),
     Eventually(Clause<'s>),
+    Until(Clause<'s>, Clause<'s>),
+    Modal(Modality, Clause<'s>),
+    Past(Past, Clause<'s>),
+    Since(Clause<'s>, Clause<'s>),
     Knows(Attitude, AgentId, Clause<'s>),
     Group(Sharing, Vec<(AgentId, NodeId)>, Clause<'s>),
 }
@@ -120,21 +127,17 @@ impl<'s> Examiner<'s> {
 
     /// A whole formula, whose value is `node`.
     pub fn clause(expr: &'s Expr, node: NodeId) -> Clause<'s> {
-        Clause { cells: vec![node], expr, scope: Rc::default() }
+        Clause { cells: vec![node], ty: Ty::BOOL, expr, scope: Rc::default() }
     }
 
     /// Whether a clause is one boolean.
     pub fn is_formula(&self, clause: &Clause<'s>) -> bool {
-        clause.cells.len() == 1 && matches!(self.0.sort(clause.expr, &clause.scope), Sort::Bool)
+        matches!(clause.ty, Ty::Scalar(Scalar { sort: Sort::Bool, .. }))
     }
 
     /// Values for the scalars of a clause, as the language writes them.
     pub fn show(&self, clause: &Clause<'s>, values: &[i64]) -> String {
-        let sort = self.0.sort(clause.expr, &clause.scope);
-        match &values.iter().map(|&value| sort.show(value)).collect::<Vec<_>>()[..] {
-            [one] => one.clone(),
-            all => format!("[{}]", all.join(", ")),
-        }
+        clause.ty.show(values)
     }
 
     /// The outermost operator of a clause, and its operands.
@@ -158,8 +161,9 @@ impl<'s> Unroller<'s> {
     }
 
     fn clause(&mut self, expr: &'s Expr, scope: &Rc<Surroundings<'s>>) -> Option<Clause<'s>> {
-        let cells = self.within(scope, |this| this.evaluate(expr))?.cells()?.to_vec();
-        Some(Clause { cells, expr, scope: Rc::clone(scope) })
+        let value = self.within(scope, |this| this.evaluate(expr))?;
+        let (ty, cells) = self.laid_out(&value, expr.span)?;
+        Some(Clause { cells, ty, expr, scope: Rc::clone(scope) })
     }
 
     fn shape(&mut self, expr: &'s Expr, scope: &Rc<Surroundings<'s>>) -> Option<Shape<'s>> {
@@ -210,6 +214,16 @@ impl<'s> Unroller<'s> {
             }
             ExprKind::Always(fact) => Shape::Always(self.clause(fact, scope)?),
             ExprKind::Eventually(fact) => Shape::Eventually(self.clause(fact, scope)?),
+            ExprKind::Until(before, goal) => {
+                Shape::Until(self.clause(before, scope)?, self.clause(goal, scope)?)
+            }
+            ExprKind::Modal(modality, fact) => Shape::Modal(*modality, self.clause(fact, scope)?),
+            ExprKind::Past(past, value) => Shape::Past(*past, self.clause(value, scope)?),
+            ExprKind::Since(after, start) => {
+                Shape::Since(self.clause(after, scope)?, self.clause(start, scope)?)
+            }
+            ExprKind::Match(subject, arms) => Shape::Cases(self.arms(subject, arms, scope)?),
+            ExprKind::Knows(Attitude::Known, ..) => Shape::Atom,
             ExprKind::Knows(attitude, agent, fact) => {
                 Shape::Knows(*attitude, self.agent(agent.as_deref()?)?, self.clause(fact, scope)?)
             }
@@ -245,6 +259,28 @@ impl<'s> Unroller<'s> {
             inner.arguments.push((&param.text, arg, Rc::clone(scope)));
         }
         self.clause(&def.body, &Rc::new(inner))
+    }
+
+    /// Each arm of a `match`, once for each value of the names that it binds.
+    fn arms(
+        &mut self,
+        subject: &'s Expr,
+        arms: &'s [Arm<Expr>],
+        scope: &Surroundings<'s>,
+    ) -> Option<Parts<'s>> {
+        let mut parts = Parts::new();
+        for (tried, arm) in self.try_arms(subject, arms)?.iter().zip(arms) {
+            for (is_it, locals) in self.each_value_of(tried, |name| mentions(&arm.body, name))? {
+                let mut inner = scope.clone();
+                inner.arguments.retain(|argument| locals.iter().all(|it| it.name != argument.0));
+                inner.locals.extend(locals);
+                let taken = self.graph.and([tried.holds, is_it]);
+                if taken != NodeId::FALSE {
+                    parts.push((taken, self.clause(&arm.body, &Rc::new(inner))?));
+                }
+            }
+        }
+        Some(parts)
     }
 
     fn instances(

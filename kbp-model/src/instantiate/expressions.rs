@@ -2,13 +2,12 @@
 
 use super::Unroller;
 use super::effects::Effect;
-use super::value::{Value, describe_dims};
+use super::value::{Form, Value};
 use crate::graph::{NodeId, Op};
 use crate::instance::FaultKind;
-use crate::layout::{AgentId, Interval};
+use crate::layout::Interval;
 use crate::limits;
 use crate::source::{Diagnostic, Span};
-use crate::symbols::Symbol;
 use crate::tree::{Binder, Expr, ExprKind, Extreme, Fold, Operator, View};
 
 /// The terms of a conjunction so far, which later terms are evaluated under.
@@ -20,10 +19,10 @@ struct Conjunction {
 }
 
 impl<'s> Unroller<'s> {
-    /// Evaluates an expression. An array's elements count as used only once they are taken out.
+    /// Evaluates an expression. The parts of a value count as used only once they are taken out.
     pub(super) fn evaluate(&mut self, expr: &'s Expr) -> Option<Value> {
         let value = self.nested(expr.span, |this| this.dispatch(expr))?;
-        if let Value::Scalar(node) = value
+        if let Value::Scalar(node, _) = value
             && self.is_place(expr)
         {
             self.use_cells(&[node], expr);
@@ -32,81 +31,104 @@ impl<'s> Unroller<'s> {
     }
 
     pub(super) fn scalar(&mut self, expr: &'s Expr) -> Option<NodeId> {
-        match self.evaluate(expr)? {
-            Value::Scalar(node) => Some(node),
-            _ => None,
-        }
+        self.evaluate(expr)?.node()
     }
 
     /// Evaluates an expression all of whose elements are used.
     pub(super) fn whole(&mut self, expr: &'s Expr) -> Option<Value> {
         let value = self.evaluate(expr)?;
-        if let (Value::Array(_), Some(cells)) = (&value, value.cells()) {
+        if let Value::Compound(_) = value {
+            let cells = value.cells();
             self.charge(cells.len(), expr.span)?;
-            self.use_cells(cells, expr);
+            self.use_cells(&cells, expr);
         }
         Some(value)
     }
 
     fn dispatch(&mut self, expr: &'s Expr) -> Option<Value> {
         let span = expr.span;
-        let node = match &expr.kind {
-            ExprKind::Name(name) => return self.name(name, expr),
-            ExprKind::Call(name, args) => return self.call(name, args, span),
-            ExprKind::Index(base, index) => return self.index(base, index),
-            ExprKind::Field(agent, name) => return self.field(agent, name, expr),
-            ExprKind::If(arms, otherwise) => return self.conditional(arms, otherwise, span),
+        match &expr.kind {
+            ExprKind::Bool(value) => Some(Value::boolean(self.graph.constant((*value).into()))),
+            ExprKind::Int(value) => Some(Value::integer(self.graph.constant(*value))),
+            ExprKind::Time => self.time(span).map(Value::integer),
+            ExprKind::Name(name) => self.name(name, expr),
+            ExprKind::Variant(of, variant) => self.variant(of, variant, Vec::new()),
+            ExprKind::Call(name, args) => self.call(name, args, span),
+            ExprKind::Index(base, index) => self.index(base, index),
+            ExprKind::Field(base, name) => self.field(base, name, expr),
+            ExprKind::Construct(constructor, parts) => self.construct(constructor, parts, span),
+            ExprKind::Method(method, receiver, argument) => {
+                self.method(*method, receiver, argument.as_deref(), span)
+            }
+            ExprKind::If(arms, otherwise) => self.conditional(arms, otherwise, span),
+            ExprKind::Match(subject, arms) => self.match_value(subject, arms, span),
+            ExprKind::Matches(matching) => Some(Value::boolean(self.try_matching(matching)?.holds)),
+            ExprKind::Action(agent) => self.action_of(agent, span),
+            // An `emit` makes this choice itself.
+            ExprKind::Any => None,
             ExprKind::List(items) => {
                 let items: Vec<_> =
                     items.iter().map(|item| Some((self.whole(item)?, NodeId::TRUE))).collect();
-                return self.list(items.into_iter().collect::<Option<_>>()?, span);
+                self.list(items.into_iter().collect::<Option<_>>()?, span)
             }
             ExprKind::Fill(item, length) => {
-                let (item, length) = (self.whole(item), self.static_count(length, "a length")?);
+                let (item, (length, _)) = (self.whole(item), self.length(length)?);
                 self.charge(length, span)?;
-                return self.list(vec![(item?, NodeId::TRUE); length], span);
+                self.list(vec![(item?, NodeId::TRUE); length], span)
             }
             ExprKind::Comprehension(each) => {
                 let mut items = Vec::new();
                 self.comprehend(&each.expr, &each.binders, NodeId::TRUE, &mut items)?;
-                return self.list(items, span);
+                self.list(items, span)
             }
-            ExprKind::Bool(value) => self.graph.constant((*value).into()),
-            ExprKind::Int(value) => self.graph.constant(*value),
-            ExprKind::Time => self.time(span)?,
-            ExprKind::Variant(of, variant) => {
-                let Symbol::Enum(at) = *self.symbols.get(of.text.as_str())? else { return None };
-                let mut variants = self.system.enums[at].variants.iter();
-                self.graph
-                    .constant(variants.position(|(_, name)| name.text == variant.text)? as i64)
-            }
-            ExprKind::Not(operand) => {
-                let operand = self.scalar(operand)?;
-                self.graph.not(operand)
-            }
+            ExprKind::Not(operand) => self.signed(operand, true).map(Value::boolean),
             ExprKind::Negate(operand) => {
                 let operand = self.scalar(operand)?;
                 let negated = self.graph.negate(operand);
-                self.fitting(negated, span)?
+                self.fitting(negated, span).map(Value::integer)
             }
-            ExprKind::Chain(first, rest) => self.chain(first, rest)?,
+            ExprKind::Chain(first, rest) => match rest.first() {
+                None => self.evaluate(first),
+                Some(link) if link.0.precedence() > Operator::Xor.precedence() => {
+                    self.chain(first, rest).map(Value::integer)
+                }
+                Some(_) => self.chain(first, rest).map(Value::boolean),
+            },
             ExprKind::Extreme(which, args) => {
                 let args: Vec<_> = args.iter().map(|arg| self.scalar(arg)).collect();
-                args.into_iter().reduce(|a, b| Some(self.graph.extreme(*which, a?, b?)))??
+                let best = args.into_iter().reduce(|a, b| Some(self.graph.extreme(*which, a?, b?)));
+                best?.map(Value::integer)
             }
-            ExprKind::Fold(fold, binder, body) => self.fold(*fold, binder, body, span)?,
+            ExprKind::Fold(fold @ (Fold::Forall | Fold::Exists), binder, body) => {
+                self.fold(*fold, binder, body, span).map(Value::boolean)
+            }
+            ExprKind::Fold(fold, binder, body) => {
+                self.fold(*fold, binder, body, span).map(Value::integer)
+            }
             ExprKind::Does(agent, action, payload) => {
-                self.does(agent, action, payload.as_deref(), span)?
+                self.does(agent, action, payload.as_deref(), span).map(Value::boolean)
+            }
+            ExprKind::Did(agent, action, payload) => {
+                self.did(agent, action, payload.as_deref(), span).map(Value::boolean)
             }
             ExprKind::Knows(attitude, agent, fact) => {
-                self.attitude(*attitude, agent.as_deref(), fact, span)?
+                self.attitude(*attitude, agent.as_deref(), fact, span)
             }
-            ExprKind::Group(sharing, group, fact) => self.sharing(*sharing, group, fact, span)?,
-            ExprKind::Next(ticks, fact) => self.next(ticks.as_deref(), fact, span)?,
-            ExprKind::Always(fact) => self.sometime(false, fact, span)?,
-            ExprKind::Eventually(fact) => self.sometime(true, fact, span)?,
-        };
-        Some(Value::Scalar(node))
+            ExprKind::Group(sharing, group, fact) => {
+                self.sharing(*sharing, group, fact, span).map(Value::boolean)
+            }
+            ExprKind::Next(ticks, fact) => {
+                self.next(ticks.as_deref(), fact, span).map(Value::boolean)
+            }
+            ExprKind::Always(fact) => self.sometime(false, fact, span).map(Value::boolean),
+            ExprKind::Eventually(fact) => self.sometime(true, fact, span).map(Value::boolean),
+            ExprKind::Until(before, goal) => self.until(before, goal, span).map(Value::boolean),
+            ExprKind::Modal(modality, fact) => {
+                self.modal(*modality, fact, span).map(Value::boolean)
+            }
+            ExprKind::Past(past, value) => self.past(*past, value, span),
+            ExprKind::Since(after, start) => self.since(after, start, span).map(Value::boolean),
+        }
     }
 
     fn time(&mut self, span: Span) -> Option<NodeId> {
@@ -122,7 +144,7 @@ impl<'s> Unroller<'s> {
         Some(self.graph.node(Op::Time, &[], Interval { low: 0, high: 2 * limits::STEPS as i64 }))
     }
 
-    fn fitting(&mut self, node: Option<NodeId>, span: Span) -> Option<NodeId> {
+    pub(super) fn fitting(&mut self, node: Option<NodeId>, span: Span) -> Option<NodeId> {
         node.or_else(|| {
             let message = "this value may need more than 64 bits";
             let help = "integers lie between -2^63 and 2^63 - 1; use smaller ranges";
@@ -179,7 +201,9 @@ impl<'s> Unroller<'s> {
             }
             Operator::Eq | Operator::Ne => {
                 let (left, right) = (self.whole(first), self.whole(last));
-                let equal = self.equal(&left?, &right?, span)?;
+                let (left, right) = (left?, right?);
+                self.same_shape(&left, &right, "the two sides", span)?;
+                let equal = self.equal(&left, &right);
                 Some(if *operator == Operator::Eq { equal } else { self.graph.not(equal) })
             }
             Operator::Add | Operator::Sub => {
@@ -229,29 +253,6 @@ impl<'s> Unroller<'s> {
         Some(if negated { self.graph.not(node) } else { node })
     }
 
-    fn equal(&mut self, left: &Value, right: &Value, span: Span) -> Option<NodeId> {
-        self.same_dims(left.dims(), right.dims(), "the two sides", span)?;
-        let pairs = left.cells()?.iter().zip(right.cells()?);
-        let each: Vec<_> = pairs.map(|(&a, &b)| self.graph.equal(a, b)).collect();
-        Some(self.graph.and(each))
-    }
-
-    pub(super) fn same_dims(
-        &mut self,
-        a: &[usize],
-        b: &[usize],
-        what: &str,
-        span: Span,
-    ) -> Option<()> {
-        if a != b && a.len() == b.len() {
-            let (a, b) = (describe_dims(a), describe_dims(b));
-            let message = format!("{what} differ in length: {a}, and {b}");
-            let help = "give them the same length, or take the elements one by one";
-            self.refuse::<()>(Diagnostic::new(span, message).help(help));
-        }
-        (a == b).then_some(())
-    }
-
     fn conditional(
         &mut self,
         arms: &'s [(Expr, Expr)],
@@ -277,31 +278,7 @@ impl<'s> Unroller<'s> {
             }
             passed.push(self.graph.not(test));
         }
-        let mut result = taken.pop()?.1?;
-        for (test, value) in taken.into_iter().rev() {
-            result = match (value?, result) {
-                (then, otherwise) if then == otherwise => then,
-                (Value::Scalar(then), Value::Scalar(otherwise)) => {
-                    Value::Scalar(self.graph.ite(test, then, otherwise))
-                }
-                (then @ Value::Array(_), otherwise) => {
-                    self.same_dims(then.dims(), otherwise.dims(), "the branches", span)?;
-                    self.charge(then.cells()?.len(), span)?;
-                    let pairs = then.cells()?.iter().zip(otherwise.cells()?);
-                    Value::from_cells(
-                        then.dims(),
-                        pairs.map(|(&a, &b)| self.select(test, a, b)).collect(),
-                    )
-                }
-                (Value::Scalar(_), _) | (_, Value::Scalar(_) | Value::Array(_)) => return None,
-                _ => {
-                    let message = "an agent must be static, and this `if` picks one at run time";
-                    let help = "move the `if` outside: `if c { A.knows(p) } else { B.knows(p) }`";
-                    return self.refuse(Diagnostic::new(span, message).help(help));
-                }
-            };
-        }
-        Some(result)
+        self.first_of(taken, span)
     }
 
     /// A binder's filter, and where it can hold, what `body` gives.
@@ -393,31 +370,23 @@ impl<'s> Unroller<'s> {
 
     /// An array or a group, from items and the conditions under which they are in it.
     fn list(&mut self, items: Vec<(Value, NodeId)>, span: Span) -> Option<Value> {
-        let Some(element @ (Value::Scalar(_) | Value::Array(_))) =
-            items.first().map(|item| &item.0)
-        else {
-            let mut members: Vec<(AgentId, NodeId)> = Vec::new();
-            for (item, included) in items {
-                let Value::Agent(agent) = item else { return None };
-                members.push((agent, included));
-            }
-            return Some(if members.is_empty() {
-                Value::from_cells(&[0], Vec::new())
-            } else {
-                Value::Group(members.into())
-            });
+        let agent = |(item, included): &(Value, NodeId)| match item {
+            Value::Agent(agent) => Some((*agent, *included)),
+            _ => None,
         };
-        self.charge(items.len().saturating_mul(element.cells()?.len()), span)?;
-        let mut cells = Vec::new();
+        if items.first().is_some_and(|item| item.0.has_agents()) {
+            return Some(Value::Group(items.iter().map(agent).collect::<Option<_>>()?));
+        }
+        let size = items.iter().fold(0, |all: usize, item| all.saturating_add(item.0.size()));
+        self.charge(size, span)?;
         for (item, included) in &items {
             if *included != NodeId::TRUE {
                 let message = "an array's length must be static, and this filter varies";
                 let help = "only a group of agents can have a filter that depends on the state";
                 return self.refuse(Diagnostic::new(span, message).help(help));
             }
-            self.same_dims(element.dims(), item.dims(), "the rows", span)?;
-            cells.extend(item.cells()?);
+            self.same_shape(&items[0].0, item, "the rows", span)?;
         }
-        Some(Value::from_cells(&[&[items.len()], element.dims()].concat(), cells))
+        Some(Value::compound(Form::Array, items.into_iter().map(|item| item.0).collect()))
     }
 }

@@ -1,18 +1,21 @@
-//! Knowledge, time to come and actions, and where each may stand.
+//! Knowledge, and where it may stand.
 
 use super::effects::Effect;
 use super::names::bindings;
 use super::value::Value;
 use super::{Context, Unroller};
-use crate::graph::{Graph, NodeId, Op};
+use crate::graph::{Graph, NodeId};
 use crate::instance::Test;
 use crate::layout::{AgentId, Interval};
-use crate::limits;
 use crate::print::expression_text;
 use crate::source::{Diagnostic, Span};
-use crate::tree::{Attitude, Expr, Name, Sharing, View};
+use crate::tree::{Attitude, Expr, Sharing, View};
 
-const NO_UNIQUE_IMPLEMENTATION: &str = "such a program may have no implementation, or several";
+/// Up to so many values, `known` asks about each. Past that it asks about each binary digit.
+const FEW_VALUES: u128 = 8;
+
+pub(super) const NO_UNIQUE_IMPLEMENTATION: &str =
+    "such a program may have no implementation, or several";
 
 impl<'s> Unroller<'s> {
     pub(super) fn agent(&mut self, expr: &'s Expr) -> Option<AgentId> {
@@ -114,7 +117,7 @@ impl<'s> Unroller<'s> {
         knower: Option<&'s Expr>,
         fact: &'s Expr,
         span: Span,
-    ) -> Option<NodeId> {
+    ) -> Option<Value> {
         let keyword = attitude.keyword();
         self.allow_knowledge(keyword, span)?;
         let agent = match (knower, self.own_agent()) {
@@ -145,20 +148,49 @@ impl<'s> Unroller<'s> {
                 format!("an agent acts only on its own knowledge: `knows({knower}.{keyword}(…))`");
             self.refuse_outside_knowledge(Diagnostic::new(span, message).help(help));
         }
-        let node = match (attitude, fact?) {
-            (Attitude::Knows, Value::Scalar(fact)) => self.graph.knows(&[agent], fact),
-            (Attitude::Possible, Value::Scalar(fact)) => self.graph.possible(&[agent], fact),
-            (_, fact) => {
-                let each = fact.cells()?.iter().map(|&cell| self.knows_value(agent, cell, span));
+        let (fact, mut known) = (fact?, None);
+        let node = match attitude {
+            Attitude::Knows => self.graph.knows(&[agent], fact.node()?),
+            Attitude::Possible => self.graph.possible(&[agent], fact.node()?),
+            Attitude::KnowsWhether | Attitude::KnowsValue | Attitude::Known => {
+                let (ty, cells) = self.laid_out(&fact, span)?;
+                if attitude == Attitude::Known {
+                    let each = cells.iter().map(|&cell| self.value_if_known(agent, cell, span));
+                    known = Some((ty, each.collect::<Option<Vec<_>>>()?));
+                }
+                let each = cells.iter().map(|&cell| self.knows_value(agent, cell, span));
                 let each = each.collect::<Option<Vec<_>>>()?;
                 self.graph.and(each)
             }
         };
+        let value = match &known {
+            Some((ty, cells)) => {
+                Value::optional(node, Some(Value::read(ty, &mut cells.iter().copied())))
+            }
+            None => Value::boolean(node),
+        };
         if let (Some(tests), Context::Step(_)) = (&mut self.tests, self.context) {
             self.effects.push(Effect::Test(tests.len()));
-            tests.push(Test { site: span, bindings: bindings(self.scope.visible()), node });
+            let bindings = bindings(self.scope.visible());
+            tests.push(Test { site: span, bindings, node, known, reached: NodeId::TRUE });
         }
-        Some(node)
+        Some(value)
+    }
+
+    /// The value of a cell where the agent knows it. It is made of knowledge alone, so the agent
+    /// can work it out from what it observes.
+    fn value_if_known(&mut self, agent: AgentId, cell: NodeId, span: Span) -> Option<NodeId> {
+        let range = self.graph[cell].range;
+        let low = self.graph.constant(range.low);
+        if range.count() <= FEW_VALUES {
+            return Some((range.low..=range.high).skip(1).fold(low, |otherwise, value| {
+                let (constant, is_it) = (self.graph.constant(value), self.graph.is(cell, value));
+                let knows_it = self.graph.knows(&[agent], is_it);
+                self.graph.ite(knows_it, constant, otherwise)
+            }));
+        }
+        let value = known_digits(&mut self.graph, agent, cell, range);
+        self.fitting(value, span)
     }
 
     fn knows_value(&mut self, agent: AgentId, cell: NodeId, span: Span) -> Option<NodeId> {
@@ -204,103 +236,25 @@ impl<'s> Unroller<'s> {
         self.spread_faults(mark, holds);
         Some(holds(&mut self.graph, fact?))
     }
+}
 
-    fn allow_temporal(&mut self, keyword: &str, span: Span) -> Option<()> {
-        self.effects.push(Effect::Varies(span));
-        let (message, help) = match self.context {
-            Context::Spec | Context::Declaration => return Some(()),
-            Context::Step(_) => (
-                format!(
-                    "a step cannot use `{keyword}`, which speaks of time to come: {NO_UNIQUE_IMPLEMENTATION}"
-                ),
-                "test the present state; temporal operators stand only in specs",
-            ),
-            _ => (
-                format!("`{keyword}` speaks of time to come, and stands only in specs"),
-                "state it in a `spec`, which is checked on the implementation",
-            ),
-        };
-        self.refuse(Diagnostic::new(span, message).help(help))
+/// The number whose binary digits above `range.low` are those that the agent knows to be 1.
+fn known_digits(
+    graph: &mut Graph,
+    agent: AgentId,
+    cell: NodeId,
+    range: Interval,
+) -> Option<NodeId> {
+    let (shift, two) = (graph.constant(range.low.checked_neg()?), graph.constant(2));
+    let offset = graph.sum([cell, shift])?;
+    let mut terms = vec![graph.constant(range.low)];
+    for digit in 0..range.bits() {
+        let weight = graph.constant(1 << digit);
+        let above = graph.divide(offset, weight)?;
+        let is_set = graph.remainder(above, two)?;
+        let knows_it = graph.knows(&[agent], is_set);
+        terms.push(graph.ite(knows_it, weight, NodeId::FALSE));
     }
-
-    pub(super) fn ticks(&mut self, ticks: Option<&'s Expr>) -> Option<usize> {
-        ticks.map_or(Some(1), |ticks| self.static_count(ticks, "a number of ticks"))
-    }
-
-    pub(super) fn next(
-        &mut self,
-        ticks: Option<&'s Expr>,
-        fact: &'s Expr,
-        span: Span,
-    ) -> Option<NodeId> {
-        self.allow_temporal("next", span)?;
-        let ticks = self.ticks(ticks)?;
-        let mark = self.effects.len();
-        let fact = self.scalar(fact)?;
-        if ticks.saturating_add(self.graph[fact].lookahead) > limits::STEPS {
-            let message = format!("this looks more than {} ticks ahead", limits::STEPS);
-            return self
-                .refuse(Diagnostic::new(span, message).help("use `always` or `eventually`"));
-        }
-        self.map_faults(mark, |this, fault| fault.when = this.graph.next(ticks, fault.when));
-        Some(self.graph.next(ticks, fact))
-    }
-
-    /// `eventually(fact)`, or `always(fact)`.
-    pub(super) fn sometime(&mut self, once: bool, fact: &'s Expr, span: Span) -> Option<NodeId> {
-        self.allow_temporal(if once { "eventually" } else { "always" }, span)?;
-        let mark = self.effects.len();
-        let fact = self.scalar(fact)?;
-        self.map_faults(mark, |this, fault| fault.when = this.graph.eventually(fault.when));
-        Some(if once { self.graph.eventually(fact) } else { self.graph.always(fact) })
-    }
-
-    /// Whether an agent emits an action in this tick, and the payload if it does.
-    pub(super) fn emitted(
-        &mut self,
-        agent: &'s Expr,
-        action: &Name,
-        span: Span,
-    ) -> Option<(NodeId, Vec<NodeId>)> {
-        self.effects.push(Effect::Varies(span));
-        if !matches!(self.context, Context::Transition | Context::Declaration) {
-            let message = match self.context {
-                Context::Step(_) => {
-                    format!("a step cannot test this tick's actions: {NO_UNIQUE_IMPLEMENTATION}")
-                }
-                _ => "an action can be tested only in `transition`".to_owned(),
-            };
-            let help = "record the action in a variable in `transition`, and test that variable";
-            return self.refuse(Diagnostic::new(span, message).help(help));
-        }
-        let agent = self.agent(agent)?;
-        let actions = &self.layout.agents[agent].actions;
-        let position = actions.iter().position(|declared| declared.0 == action.text)?;
-        let tag = self.graph.node(
-            Op::Action(agent),
-            &[],
-            Interval { low: 0, high: actions.len() as i64 },
-        );
-        let payload = actions[position].1.iter().enumerate();
-        let payload = payload
-            .map(|(at, ty)| self.graph.node(Op::Payload(agent, position, at), &[], ty.range));
-        let payload = payload.collect();
-        Some((self.graph.is(tag, position as i64 + 1), payload))
-    }
-
-    pub(super) fn does(
-        &mut self,
-        agent: &'s Expr,
-        action: &Name,
-        wanted: Option<&'s [Expr]>,
-        span: Span,
-    ) -> Option<NodeId> {
-        let (emitted, payload) = self.emitted(agent, action, span)?;
-        let mut all = vec![emitted];
-        for (cell, wanted) in payload.into_iter().zip(wanted.unwrap_or_default()) {
-            let wanted = self.scalar(wanted)?;
-            all.push(self.graph.equal(cell, wanted));
-        }
-        Some(self.graph.and(all))
-    }
+    let sum = graph.sum(terms)?;
+    Some(graph.within(sum, range))
 }

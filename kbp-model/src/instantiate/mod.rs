@@ -4,18 +4,29 @@
 //! bounds and lengths, and what an agent may use. A part that is ill-typed is passed over in
 //! silence, as `None`, because the type checker reports it.
 
+mod actions;
 mod agents;
 mod assign;
+mod branching;
+mod chart;
+mod choices;
+mod compounds;
+mod coverage;
+mod data;
 mod effects;
 mod examine;
 mod expressions;
+mod held;
 mod knowledge;
+mod matching;
 mod names;
+mod patterns;
 mod places;
 mod programs;
-mod sorts;
 mod statements;
 mod statics;
+mod temporal;
+mod types;
 mod value;
 mod variables;
 
@@ -28,15 +39,19 @@ pub use agents::inputs_of;
 pub use examine::{Clause, Examiner, Shape};
 
 use self::effects::{Deferred, Effect};
+use self::held::Held;
 use self::names::Scope;
 use self::value::Value;
 use crate::graph::{Graph, NodeId};
 use crate::instance::{Formula, Instance, Settings, Test};
-use crate::layout::{AgentId, Layout, SlotId};
+use crate::layout::{AgentId, Layout, SlotId, Ty};
 use crate::limits;
 use crate::source::{Diagnostic, Span};
 use crate::symbols::{self, Symbol};
-use crate::tree::{Expr, System, View};
+use crate::tree::{Enum, Expr, Struct, System, View};
+
+/// What is said of a part that has no value, where no other mistake explains why.
+pub const ILL_TYPED: &str = "this does not have the type that its place needs";
 
 /// Instantiates a system, or gives all its mistakes. Needs [`limits::with_deep_stack`].
 ///
@@ -98,6 +113,14 @@ struct Unroller<'s> {
     /// The current value of each variable; `None` if its declaration is faulty.
     store: Vec<Option<Value>>,
     constants: FxHashMap<Symbol, Option<Value>>,
+    enums: Vec<Arc<Enum>>,
+    structs: Vec<Arc<Struct>>,
+    /// The type that each enum or struct stands for; `None` if its declaration is faulty.
+    types: FxHashMap<Symbol, Option<Ty>>,
+    /// The placeholders in scope.
+    held: Vec<Held>,
+    /// The first part that was passed over.
+    passed_over: Option<Span>,
     /// The defs that were expanded since the context or the store last changed.
     expansions: FxHashMap<(usize, Vec<Deferred>), Deferred>,
     /// For an element picked by a run-time index, a slot it could be that the agent may not use.
@@ -123,6 +146,11 @@ impl<'s> Unroller<'s> {
             scope: Scope::default(),
             store: Vec::new(),
             constants: FxHashMap::default(),
+            enums: system.enums.iter().cloned().map(Arc::new).collect(),
+            structs: system.structs.iter().cloned().map(Arc::new).collect(),
+            types: FxHashMap::default(),
+            held: Vec::new(),
+            passed_over: None,
             expansions: FxHashMap::default(),
             unusable: FxHashMap::default(),
             effects: Vec::new(),
@@ -183,8 +211,17 @@ impl<'s> Unroller<'s> {
 
     /// Evaluates a boolean that stands on its own.
     fn formula(&mut self, expr: &'s Expr) -> Formula {
-        let node = self.scalar(expr).unwrap_or(NodeId::TRUE);
+        let node = self.scalar(expr);
+        let node = self.needed(node, expr.span).unwrap_or(NodeId::TRUE);
         Formula { node, faults: self.settle(NodeId::TRUE) }
+    }
+
+    /// Notes where something without a value is passed over, so that no instance lacks a part.
+    fn needed<T>(&mut self, result: Option<T>, span: Span) -> Option<T> {
+        if result.is_none() {
+            self.passed_over.get_or_insert(span);
+        }
+        result
     }
 
     /// Reports a mistake, unless another agent or index already made one at the same tokens.
@@ -194,9 +231,25 @@ impl<'s> Unroller<'s> {
         }
     }
 
+    /// Runs `work` on code that no run reaches, and forgets its mistakes.
+    fn unreported<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
+        let (mark, passed_over) = (self.diagnostics.len(), self.passed_over);
+        let result = work(self);
+        if self.work <= limits::UNROLLED_SIZE {
+            for diagnostic in self.diagnostics.drain(mark..) {
+                self.reported.remove(&diagnostic.span);
+            }
+        }
+        self.passed_over = passed_over;
+        result
+    }
+
     fn take_diagnostics(&mut self) -> Result<(), Vec<Diagnostic>> {
         self.settle(NodeId::TRUE);
         self.reported.clear();
+        if let Some(span) = self.passed_over.take().filter(|_| self.diagnostics.is_empty()) {
+            self.diagnostics.push(Diagnostic::new(span, ILL_TYPED));
+        }
         self.diagnostics.sort_by_key(|diagnostic| diagnostic.span);
         if self.diagnostics.is_empty() {
             Ok(())

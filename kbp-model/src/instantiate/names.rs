@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
+use super::data::field_position;
 use super::effects::{Deferred, Effect};
 use super::value::Value;
 use super::{Context, Unroller};
@@ -56,6 +57,11 @@ impl<'s> Scope<'s> {
         }
     }
 
+    /// The locals that were declared after `mark`.
+    pub fn since(&self, mark: usize) -> Vec<Local<'s>> {
+        self.locals[mark..].to_vec()
+    }
+
     pub fn visible(&self) -> &[Local<'s>] {
         &self.locals[self.frame..]
     }
@@ -89,6 +95,18 @@ impl<'s> Unroller<'s> {
         result
     }
 
+    /// Runs `work` with more locals in scope.
+    pub(super) fn with_locals<T>(
+        &mut self,
+        locals: &[Local<'s>],
+        work: impl FnOnce(&mut Self) -> T,
+    ) -> T {
+        self.scoped(|this| {
+            locals.iter().for_each(|local| this.scope.push(local.clone()));
+            work(this)
+        })
+    }
+
     /// Runs `work`, and forgets the locals that it declares.
     pub(super) fn scoped<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
         let mark = self.scope.mark();
@@ -102,7 +120,7 @@ impl<'s> Unroller<'s> {
     }
 
     pub(super) fn bind_static(&mut self, name: &'s Name, sort: Sort, value: i64) {
-        let meaning = Deferred::pure(Some(Value::Scalar(self.graph.constant(value))));
+        let meaning = Deferred::pure(Some(Value::Scalar(self.graph.constant(value), sort.clone())));
         self.bind(name, meaning, LocalKind::Static(sort, value));
     }
 
@@ -165,7 +183,7 @@ impl<'s> Unroller<'s> {
             symbol @ (Symbol::Param(_) | Symbol::Const(_)) => self.constant(symbol),
             Symbol::Def(_) => self.call(name, &[], expr.span),
             Symbol::Protocol(protocol) => self.agents_of(protocol, expr.span),
-            Symbol::Alias(_) | Symbol::Enum(_) | Symbol::Var(_) => None,
+            Symbol::Alias(_) | Symbol::Enum(_) | Symbol::Struct(_) | Symbol::Var(_) => None,
         }
     }
 
@@ -186,8 +204,12 @@ impl<'s> Unroller<'s> {
         })
     }
 
-    pub(super) fn field(&mut self, agent: &'s Expr, name: &Name, expr: &'s Expr) -> Option<Value> {
-        let agent = self.agent(agent);
+    /// A field of a value, or a variable of an agent.
+    pub(super) fn field(&mut self, base: &'s Expr, name: &Name, expr: &'s Expr) -> Option<Value> {
+        let agent = match self.evaluate(base)? {
+            Value::Agent(agent) => agent,
+            value => return value.parts().get(field_position(value.form()?, name)?).cloned(),
+        };
         self.effects.push(Effect::Varies(expr.span));
         if self.context == Context::Transition {
             let text = expression_text(expr);
@@ -195,7 +217,7 @@ impl<'s> Unroller<'s> {
             let help = "have the agent `emit` the value as a payload, and read it with `if let`";
             return self.refuse(Diagnostic::new(expr.span, message).help(help));
         }
-        let variable = self.variable_of(agent?, &name.text)?;
+        let variable = self.variable_of(agent, &name.text)?;
         self.variable(variable, expr)
     }
 
@@ -210,7 +232,7 @@ impl<'s> Unroller<'s> {
             return None;
         }
         let key = (position, self.arguments(args));
-        let size = |arg: &Deferred| arg.value.as_ref().map_or(0, |v| v.dims().iter().product());
+        let size = |arg: &Deferred| arg.value.as_ref().map_or(0, Value::size);
         let known = self.expansions.get(&key).cloned();
         let upkeep = if known.is_none() { OPERATIONS_PER_EXPANSION } else { 0 };
         self.charge(upkeep + key.1.iter().map(size).sum::<usize>() / 16, span)?;

@@ -4,11 +4,11 @@ use rustc_hash::FxHashMap;
 
 use super::effects::Effect;
 use super::names::bindings;
-use super::value::{Array, Value};
+use super::value::Value;
 use super::{Context, Unroller};
 use crate::graph::{NodeId, Op};
 use crate::instance::FaultKind;
-use crate::layout::{AgentId, Interval, SlotId, Sort};
+use crate::layout::{AgentId, Interval, SlotId, Sort, Ty};
 use crate::print::expression_text;
 use crate::source::Diagnostic;
 use crate::tree::{Expr, ExprKind};
@@ -19,9 +19,9 @@ const INDEX_TRIALS: u128 = 1 << 14;
 impl<'s> Unroller<'s> {
     pub(super) fn index(&mut self, base: &'s Expr, index: &'s Expr) -> Option<Value> {
         let group = match self.evaluate(base) {
-            Some(Value::Array(array)) => return self.element(&array, index),
-            Some(Value::Scalar(_) | Value::Agent(_)) | None => return self.scalar(index).and(None),
-            Some(group) => group,
+            Some(array) if array.elements().is_some() => return self.element(&array, index),
+            Some(group @ (Value::Family(_) | Value::Group(_))) => group,
+            _ => return self.scalar(index).and(None),
         };
         let position = self.static_int(index, "an agent's index")?;
         let at = usize::try_from(position).ok();
@@ -31,13 +31,11 @@ impl<'s> Unroller<'s> {
                 let size = agents.len();
                 (at.and_then(|at| agents.nth(at)), size)
             }
-            Value::Group(members) if members.iter().all(|member| member.1 == NodeId::TRUE) => {
-                (at.and_then(|at| members.get(at)).map(|member| member.0), members.len())
+            Value::Group(members) => {
+                let members = self.fixed_members(members, base)?;
+                (at.and_then(|at| members.get(at)).copied(), members.len())
             }
-            _ => {
-                let message = "a group whose members vary has no fixed positions";
-                return self.refuse(Diagnostic::new(base.span, message).help("index the family"));
-            }
+            _ => return None,
         };
         agent.map(Value::Agent).or_else(|| {
             let (name, given) = (expression_text(base), self.given());
@@ -45,6 +43,19 @@ impl<'s> Unroller<'s> {
             let help = format!("`{name}` has {size} agents, numbered from 0");
             self.refuse(Diagnostic::new(index.span, message).help(help))
         })
+    }
+
+    /// The agents of a group, which may not depend on the state.
+    pub(super) fn fixed_members(
+        &mut self,
+        members: &[(AgentId, NodeId)],
+        group: &Expr,
+    ) -> Option<Vec<AgentId>> {
+        if members.iter().any(|member| member.1 != NodeId::TRUE) {
+            let message = "a group whose members vary has no fixed positions";
+            return self.refuse(Diagnostic::new(group.span, message).help("index the family"));
+        }
+        Some(members.iter().map(|member| member.0).collect())
     }
 
     /// Such as " (for `Child[3]`, with j = 4)": what a mistake at hand may depend on.
@@ -133,23 +144,26 @@ impl<'s> Unroller<'s> {
         Some(found)
     }
 
-    fn element(&mut self, array: &Array, index: &'s Expr) -> Option<Value> {
-        let positions = self.positions(index, array.length())?;
-        if let [(only, _)] = positions[..] {
-            return Some(array.element(only));
+    fn element(&mut self, array: &Value, index: &'s Expr) -> Option<Value> {
+        let elements = array.elements()?;
+        let positions = self.positions(index, elements.len())?;
+        let Some((&(last, _), earlier)) = positions.split_last() else {
+            // The index is a fault wherever it is reached, so any value of the right shape serves.
+            let ty = elements.first().and_then(|first| first.ty(&self.graph));
+            let ty = ty.or_else(|| array.element_type().cloned()).unwrap_or(Ty::BOOL);
+            return Some(self.constant_value(&ty, ty.blank()));
+        };
+        let mut picked = elements[last].clone();
+        self.charge(picked.size().saturating_mul(earlier.len()), index.span)?;
+        for &(at, named) in earlier.iter().rev() {
+            self.same_shape(&elements[at], &picked, "the rows", index.span)?;
+            picked = self.select(named, &elements[at], &picked);
         }
-        let mut cells = vec![NodeId::FALSE; array.element_dims().iter().product()];
-        self.charge(cells.len() * positions.len(), index.span)?;
-        for (count, &(at, named)) in positions.iter().rev().enumerate() {
-            for (cell, &picked) in cells.iter_mut().zip(array.element(at).cells()?) {
-                *cell = if count == 0 { picked } else { self.select(named, picked, *cell) };
-            }
-        }
-        Some(Value::from_cells(array.element_dims(), cells))
+        Some(picked)
     }
 
     /// One of two cells of arrays, which remembers what the agent may not use in either.
-    pub(super) fn select(&mut self, test: NodeId, then: NodeId, otherwise: NodeId) -> NodeId {
+    pub(super) fn select_cell(&mut self, test: NodeId, then: NodeId, otherwise: NodeId) -> NodeId {
         let node = self.graph.ite(test, then, otherwise);
         if let Some(slot) = self.unusable_in(then).or_else(|| self.unusable_in(otherwise)) {
             self.unusable.insert(node, slot);
@@ -205,10 +219,15 @@ impl<'s> Unroller<'s> {
             return Diagnostic::new(expr.span, message)
                 .help("move it to an `init` of the environment");
         }
-        let asks = match variable.scalar.sort {
-            Sort::Bool if is_exact || matches!(expr.kind, ExprKind::Index(..)) => {
+        let in_data = !matches!(variable.ty.dims().1, Ty::Scalar(_));
+        // A value that is observed not at all is named as a whole.
+        let is_unseen =
+            in_data && !variable.slots.clone().any(|it| self.layout.agents[agent].may_use(it));
+        let asks = match self.layout.slots[slot].sort {
+            Sort::Bool if is_exact || matches!(expr.kind, ExprKind::Index(..)) && !in_data => {
                 format!("knows({text})")
             }
+            _ if in_data && !is_exact => format!("known({text})"),
             _ => format!("knows({text} == …)"),
         };
         let (mut message, help) = match variable.owner {
@@ -223,7 +242,9 @@ impl<'s> Unroller<'s> {
                 format!("ask what it knows with `{asks}`, or add it to `observes`"),
             ),
         };
-        if !is_exact {
+        if is_unseen {
+            return Diagnostic::new(expr.span, message).help(help);
+        } else if !is_exact {
             let whose = if *name == title { String::new() } else { format!("for `{name}` ") };
             let could = if matches!(expr.kind, ExprKind::Index(..)) { "could be" } else { "holds" };
             message = format!(

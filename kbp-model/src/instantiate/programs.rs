@@ -1,14 +1,22 @@
 //! Unrolls each agent's program into steps.
 
+use std::collections::BTreeSet;
+
 use super::names::bindings;
 use super::statements::Outcome;
 use super::{Context, Unroller};
 use crate::graph::NodeId;
-use crate::instance::{Program, Step, Update};
+use crate::instance::{Program, Step, Test, Update};
 use crate::layout::AgentId;
 use crate::limits;
 use crate::source::{Diagnostic, Span};
 use crate::tree::{Block, Phase, PhaseKind, View};
+use crate::walk::{branches, find_phase};
+
+/// The first `loop` or `while` of a program.
+pub(super) fn endless_phase(program: &[Phase]) -> Option<&Phase> {
+    find_phase(program, |kind| matches!(kind, PhaseKind::Loop(_) | PhaseKind::While(..)))
+}
 
 impl<'s> Unroller<'s> {
     /// Works out the horizon, and whether the system ends.
@@ -17,8 +25,7 @@ impl<'s> Unroller<'s> {
             self.settings.horizon = Some(self.static_count(horizon, "a horizon").unwrap_or(0));
             self.settle(NodeId::TRUE);
         }
-        let mut phases = self.system.protocols.iter().flat_map(|protocol| &protocol.program);
-        let endless = phases.find(|phase| matches!(phase.kind, PhaseKind::Loop(_)));
+        let endless = self.system.protocols.iter().find_map(|it| endless_phase(&it.program));
         let endless = endless.filter(|_| self.settings.horizon.is_none());
         self.has_end = endless.is_none() && self.view() != View::Observation;
         if let (Some(endless), View::Recall) = (endless, self.view()) {
@@ -36,7 +43,13 @@ impl<'s> Unroller<'s> {
             self.enter(Context::Step(agent));
             let mut program = Program::default();
             self.as_agent(agent, |this, protocol| {
-                this.phases(&protocol.program, agent, &mut program, &mut steps)
+                if branches(&protocol.program) {
+                    program =
+                        this.branching(&protocol.program, agent, &mut steps).unwrap_or_default();
+                    this.settle(NodeId::TRUE);
+                } else {
+                    this.phases(&protocol.program, agent, &mut program, &mut steps);
+                }
             });
             program
         });
@@ -71,7 +84,9 @@ impl<'s> Unroller<'s> {
                 self.abbreviate(name, body.span, |this| this.evaluate(body))
             }
             PhaseKind::Step(block) => {
-                let step = self.step(block, agent, phase.span);
+                let outcome = self.run_block(block, NodeId::TRUE, phase.span, Outcome::default());
+                let tests = self.tests_at(&outcome.tests, NodeId::TRUE);
+                let step = self.step(outcome, tests, agent, phase.span);
                 if self.fitting_length(first + 1, phase.span)? > first {
                     program.steps.push(steps.len());
                     steps.push(step);
@@ -87,6 +102,9 @@ impl<'s> Unroller<'s> {
                 self.phases(body, agent, program, steps);
                 let length = (program.steps.len() - first).saturating_mul(times);
                 self.cycle(program, first, first.saturating_add(length), count.span)?;
+            }
+            PhaseKind::If(..) | PhaseKind::Match(..) | PhaseKind::While(..) | PhaseKind::Break => {
+                unreachable!("a program that branches goes by its chart")
             }
             PhaseKind::Loop(body) => {
                 self.phases(body, agent, program, steps);
@@ -108,7 +126,7 @@ impl<'s> Unroller<'s> {
     }
 
     /// How many of `wanted` steps the horizon leaves.
-    fn fitting_length(&mut self, wanted: usize, span: Span) -> Option<usize> {
+    pub(super) fn fitting_length(&mut self, wanted: usize, span: Span) -> Option<usize> {
         let length = wanted.min(self.settings.horizon.unwrap_or(usize::MAX));
         if length > limits::STEPS {
             let message = format!("the program has more than {} steps", limits::STEPS);
@@ -119,7 +137,7 @@ impl<'s> Unroller<'s> {
     }
 
     /// Repeats the steps from `first` on until the program has `wanted` steps.
-    fn cycle(
+    pub(super) fn cycle(
         &mut self,
         program: &mut Program,
         first: usize,
@@ -133,9 +151,35 @@ impl<'s> Unroller<'s> {
         Some(())
     }
 
-    fn step(&mut self, block: &'s Block, agent: AgentId, span: Span) -> Step {
-        let mut outcome = Outcome::default();
-        self.block(block, NodeId::TRUE, &mut outcome);
+    /// Adds what the statements of a step do where `path` holds.
+    pub(super) fn run_block(
+        &mut self,
+        block: &'s Block,
+        path: NodeId,
+        span: Span,
+        mut outcome: Outcome,
+    ) -> Outcome {
+        outcome.start_afresh();
+        self.holding_step(span, |this| {
+            this.block(block, path, &mut outcome);
+            outcome
+        })
+    }
+
+    /// The tests at these positions, each once, as they are made where `reached` holds.
+    pub(super) fn tests_at(&self, positions: &[usize], reached: NodeId) -> Vec<Test> {
+        let positions = BTreeSet::from_iter(positions);
+        let test = |at: &usize| Some(Test { reached, ..self.tests.as_ref()?[*at].clone() });
+        positions.into_iter().filter_map(test).collect()
+    }
+
+    pub(super) fn step(
+        &mut self,
+        outcome: Outcome,
+        tests: Vec<Test>,
+        agent: AgentId,
+        span: Span,
+    ) -> Step {
         let mut action = NodeId::FALSE;
         let mut payloads = vec![None; self.layout.agents[agent].actions.len()];
         for (reached, position, cells) in outcome.emits {
@@ -154,13 +198,6 @@ impl<'s> Unroller<'s> {
             },
         );
         let payloads = payloads.collect();
-        outcome.tests.sort_unstable();
-        outcome.tests.dedup();
-        let tests = self
-            .tests
-            .iter()
-            .flat_map(|all| outcome.tests.iter().map(|&at| all[at].clone()))
-            .collect();
         let update =
             Update { assignments: outcome.nexts.into_iter().collect(), faults: outcome.faults };
         let bindings = self.tests.iter().flat_map(|_| bindings(self.scope.visible())).collect();

@@ -7,14 +7,19 @@ use std::collections::BTreeMap;
 use rustc_hash::FxHashMap;
 
 use super::effects::{Deferred, Effect};
-use super::names::LocalKind;
+use super::matching::Tried;
+use super::names::{Local, LocalKind};
 use super::value::Value;
 use super::{Context, Unroller};
 use crate::graph::NodeId;
 use crate::instance::{Fault, FaultKind, Update};
 use crate::layout::{Interval, SlotId};
 use crate::source::{Diagnostic, Span};
-use crate::tree::{Assigned, Block, Condition, Expr, Name, Statement, StatementKind, Type};
+use crate::tree::{
+    Alternative, Arm, Assigned, Binder, Block, Condition, Expr, ExprKind, Name, Statement,
+    StatementKind, Type,
+};
+use crate::walk::bound_names;
 
 /// What a step may do only once on a path.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -36,6 +41,12 @@ pub(super) struct Outcome {
 }
 
 impl Outcome {
+    /// Starts on statements that share no path with those so far.
+    pub fn start_afresh(&mut self) {
+        self.done.clear();
+        self.done_in_order.clear();
+    }
+
     /// Notes that something is done at `span`, and says where else on this path it is.
     pub fn once(&mut self, what: Once, span: Span) -> Option<Span> {
         let earlier = self.done.get(&what).copied();
@@ -45,10 +56,19 @@ impl Outcome {
         }
         earlier
     }
+
+    fn count_done(&mut self, done: DoneInArms) {
+        for (what, span) in done {
+            self.once(what, span);
+        }
+    }
 }
 
 /// What the arms of a branching statement have done, which counts only after the last of them.
 type DoneInArms = Vec<(Once, Span)>;
+
+/// An arm of a `choose`: its guard, its body, and the variables of the `for`s around it.
+type OpenArm<'s> = (NodeId, &'s Block, Vec<Local<'s>>);
 
 impl<'s> Unroller<'s> {
     pub(super) fn transition(&mut self) -> Update {
@@ -59,9 +79,8 @@ impl<'s> Unroller<'s> {
         let after = std::mem::replace(&mut self.store, before);
         let mut assignments = Vec::new();
         for ((variable, old), new) in self.layout.variables.iter().zip(&self.store).zip(&after) {
-            let [old, new] =
-                [old, new].map(|v| v.as_ref().and_then(Value::cells).unwrap_or_default());
-            let cells = variable.slots.clone().zip(old.iter().zip(new));
+            let [old, new] = [old, new].map(|v| v.as_ref().map(Value::cells).unwrap_or_default());
+            let cells = variable.slots.clone().zip(old.iter().zip(&new));
             assignments.extend(
                 cells.filter(|(_, (old, new))| old != new).map(|(slot, (_, &new))| (slot, new)),
             );
@@ -75,7 +94,9 @@ impl<'s> Unroller<'s> {
         }
         self.scoped(|this| {
             for statement in block {
-                this.nested(statement.span, |this| this.statement(statement, path, outcome));
+                let done =
+                    this.nested(statement.span, |this| this.statement(statement, path, outcome));
+                this.needed(done, statement.span);
                 this.flush(path, outcome);
             }
         });
@@ -103,6 +124,12 @@ impl<'s> Unroller<'s> {
                 self.declare_local(name, ty.as_ref(), value, path, span);
                 Some(())
             }
+            StatementKind::Destructure(pattern, value) => {
+                let tried = self.try_irrefutable(pattern, value);
+                self.bind_tried(tried.as_ref().unwrap_or(&Tried::plain(NodeId::TRUE)));
+                tried.map(drop)
+            }
+            StatementKind::Match(subject, arms) => self.match_arms(subject, arms, path, outcome),
             StatementKind::If(arms, otherwise) => {
                 self.branch(arms, otherwise, path, outcome);
                 Some(())
@@ -111,6 +138,7 @@ impl<'s> Unroller<'s> {
             StatementKind::For(binder, body) => self.for_each(binder, |this| {
                 let passes =
                     binder.filter.as_ref().map_or(Some(NodeId::TRUE), |filter| this.scalar(filter));
+                let passes = this.needed(passes, span);
                 this.flush(path, outcome);
                 let path = this.graph.and([path, passes.unwrap_or(NodeId::FALSE)]);
                 this.block(body, path, outcome);
@@ -127,32 +155,26 @@ impl<'s> Unroller<'s> {
         path: NodeId,
         span: Span,
     ) {
-        let shaped = ty.map(|ty| self.value_type(ty));
+        let ty = ty.map(|ty| self.value_type(ty));
         let expr = match value {
             Assigned::Value(expr) => expr,
             Assigned::Any(condition) => {
-                let value = shaped.flatten().and_then(|shaped| {
-                    let first_choice = self.graph.choices.len();
-                    let value = self.any(
-                        &shaped,
-                        condition.as_ref(),
-                        path,
-                        span,
-                        |this, tried, condition| {
-                            this.scoped(|this| {
-                                this.bind_varying(name, Some(tried.clone()));
-                                this.scalar(condition)
-                            })
-                        },
-                    );
-                    self.name_choices(first_choice, &shaped.dims, || name.text.clone());
-                    value
+                let subject = Expr { kind: ExprKind::Name(name.clone()), span: name.span };
+                let value = ty.flatten().and_then(|ty| match condition {
+                    None => self.any(&ty, &name.text, path, span),
+                    Some(condition) => self.any_where(&ty, &subject, path, span, |this, tried| {
+                        this.scoped(|this| {
+                            this.bind_varying(name, Some(tried));
+                            this.evaluate(condition)
+                        })
+                    }),
                 });
-                return self.bind_varying(name, value);
+                let held = value.and_then(|value| self.hold(&value, || subject.clone()));
+                return self.bind_varying(name, held);
             }
         };
-        let evaluate = |this: &mut Self| match shaped {
-            Some(shaped) => this.fitted(expr, &shaped?, FaultKind::Value),
+        let evaluate = |this: &mut Self| match ty {
+            Some(ty) => this.fitted(expr, &ty?, FaultKind::Value),
             None => this.evaluate(expr),
         };
         if self.context != Context::Transition {
@@ -182,9 +204,7 @@ impl<'s> Unroller<'s> {
         mut done: DoneInArms,
     ) {
         self.arm(body, path, outcome, &mut done);
-        for (what, span) in done {
-            outcome.once(what, span);
-        }
+        outcome.count_done(done);
     }
 
     fn branch(
@@ -200,56 +220,114 @@ impl<'s> Unroller<'s> {
             if path == NodeId::FALSE {
                 break;
             }
-            let tested = match condition {
-                Condition::Test(test) => self.scalar(test).map(|test| (test, Vec::new())),
-                Condition::Action { action, agent, .. } => {
-                    self.emitted(agent, action, action.span.to(agent.span))
-                }
-            };
+            let tried = self.tested(condition);
             self.flush(path, outcome);
-            // A faulty test could go either way, so that both sides are still checked.
-            let (test, payload) = tested.unwrap_or_else(|| (self.undecided(), Vec::new()));
-            taken.push((self.graph.and([path, test]), condition, payload, body));
-            let fails = self.graph.not(test);
+            let fails = self.graph.not(tried.holds);
+            taken.push((self.graph.and([path, tried.holds]), tried, body));
             path = self.graph.and([path, fails]);
         }
         let mut done = DoneInArms::new();
-        for (path, condition, payload, body) in taken {
-            self.scoped(|this| {
-                if let Condition::Action { bindings, .. } = condition {
-                    for (at, name) in bindings.iter().enumerate() {
-                        let value = payload.get(at).copied().map(Value::Scalar);
-                        name.iter().for_each(|name| this.bind_varying(name, value.clone()));
-                    }
-                }
-                this.arm(body, path, outcome, &mut done);
-            });
+        for (path, tried, body) in taken {
+            self.matched_arm(&tried, body, path, outcome, &mut done);
         }
         self.last_arm(otherwise, path, outcome, done);
     }
 
+    /// Tries a condition. A faulty one could go either way, so that both sides are still checked.
+    pub(super) fn tested(&mut self, condition: &'s Condition) -> Tried<'s> {
+        let (span, names) = match condition {
+            Condition::Test(test) => (test.span, Vec::new()),
+            Condition::Let(matching) => (matching.subject.span, bound_names(&matching.pattern)),
+        };
+        let tried = self.try_condition(condition);
+        self.needed(tried, span).unwrap_or_else(|| Tried {
+            holds: self.undecided(),
+            bound: names.into_iter().map(|name| (name, Value::Absent)).collect(),
+            varies: true,
+        })
+    }
+
+    fn matched_arm(
+        &mut self,
+        tried: &Tried<'s>,
+        body: &'s Block,
+        path: NodeId,
+        outcome: &mut Outcome,
+        done: &mut DoneInArms,
+    ) {
+        self.scoped(|this| {
+            this.bind_tried(tried);
+            this.arm(body, path, outcome, done);
+        });
+    }
+
+    fn match_arms(
+        &mut self,
+        subject: &'s Expr,
+        arms: &'s [Arm<Block>],
+        mut path: NodeId,
+        outcome: &mut Outcome,
+    ) -> Option<()> {
+        let tried = self.try_arms(subject, arms)?;
+        self.flush(path, outcome);
+        let mut done = DoneInArms::new();
+        for (tried, arm) in tried.iter().zip(arms) {
+            let (taken, fails) = (self.graph.and([path, tried.holds]), self.graph.not(tried.holds));
+            self.matched_arm(tried, &arm.body, taken, outcome, &mut done);
+            path = self.graph.and([path, fails]);
+        }
+        outcome.count_done(done);
+        Some(())
+    }
+
     fn undecided(&mut self) -> NodeId {
-        self.candidates(1, Interval::BOOL, NodeId::TRUE).1[0]
+        self.candidates([Interval::BOOL], NodeId::TRUE).1[0]
+    }
+
+    /// Adds an arm of a `choose` to `open` for each value of its binders where `passes` can hold.
+    fn open_arms(
+        &mut self,
+        arm: &'s Alternative,
+        binders: &'s [Binder],
+        (passes, mark): (NodeId, usize),
+        open: &mut Vec<OpenArm<'s>>,
+    ) -> Option<()> {
+        let Some((binder, inner)) = binders.split_first() else {
+            let guard = self.scalar(&arm.guard);
+            let guard = self.needed(guard, arm.guard.span).unwrap_or_else(|| self.undecided());
+            open.push((self.graph.and([passes, guard]), &arm.body, self.scope.since(mark)));
+            return Some(());
+        };
+        let mut is_sound = true;
+        self.for_each(binder, |this| {
+            let opened = this.filtered(binder, |this, filter| {
+                let passes = this.graph.and([passes, filter]);
+                this.open_arms(arm, inner, (passes, mark), open)
+            });
+            is_sound = opened.is_some();
+            is_sound
+        })?;
+        is_sound.then_some(())
     }
 
     fn choose(
         &mut self,
-        arms: &'s [(Expr, Block)],
+        arms: &'s [Alternative],
         otherwise: &'s Block,
         path: NodeId,
         outcome: &mut Outcome,
     ) -> Option<()> {
-        let mut open: Vec<_> = arms
-            .iter()
-            .map(|(guard, body)| (self.scalar(guard).unwrap_or_else(|| self.undecided()), body))
-            .collect();
+        let mut open = Vec::new();
+        for arm in arms {
+            self.open_arms(arm, &arm.binders, (NodeId::TRUE, self.scope.mark()), &mut open)?;
+        }
         self.flush(path, outcome);
         open.retain(|arm| arm.0 != NodeId::FALSE);
         let some = self.graph.or(open.iter().map(|arm| arm.0));
         if open.len() > 1 {
             let reached = self.graph.and([path, some]);
             let (choice, tried) =
-                self.candidates(1, Interval { low: 0, high: open.len() as i64 - 1 }, reached);
+                self.candidates([Interval { low: 0, high: open.len() as i64 - 1 }], reached);
             let picks = |this: &mut Self, number: NodeId| -> Vec<NodeId> {
                 let each = open.iter().enumerate().map(|(at, arm)| {
                     let is_picked = this.graph.is(number, at as i64);
@@ -268,44 +346,13 @@ impl<'s> Unroller<'s> {
             open.iter_mut().zip(picked).for_each(|(arm, picked)| arm.0 = picked);
         }
         let mut done = DoneInArms::new();
-        for (picked, body) in open {
+        for (picked, body, locals) in open {
             let path = self.graph.and([path, picked]);
-            self.arm(body, path, outcome, &mut done);
+            self.with_locals(&locals, |this| this.arm(body, path, outcome, &mut done));
         }
         let none = self.graph.not(some);
         let path = self.graph.and([path, none]);
         self.last_arm(otherwise, path, outcome, done);
-        Some(())
-    }
-
-    fn emit(
-        &mut self,
-        action: &Name,
-        payload: &'s [Expr],
-        path: NodeId,
-        span: Span,
-        outcome: &mut Outcome,
-    ) -> Option<()> {
-        let actions = &self.layout.agents[self.own_agent()?].actions;
-        let position = actions.iter().position(|declared| declared.0 == action.text)?;
-        let types = actions[position].1.clone();
-        if let Some(earlier) = outcome.once(Once::Emit, span) {
-            let message = "an agent emits at most one action in a step, and a path reaches this `emit` after another";
-            let help =
-                "make them arms of one `if … else` or `choose`, or compute the payload first";
-            self.report(repeated(
-                Diagnostic::new(span, message).help(help),
-                earlier,
-                "the first `emit`",
-            ));
-        }
-        (types.len() == payload.len()).then_some(())?;
-        let cells = types.iter().zip(payload).map(|(ty, expr)| {
-            let value = self.scalar(expr)?;
-            Some(self.narrowed(value, ty.range, FaultKind::Payload, expr.span))
-        });
-        let cells: Vec<_> = cells.collect();
-        outcome.emits.push((path, position, cells.into_iter().collect::<Option<_>>()?));
         Some(())
     }
 }

@@ -1,29 +1,15 @@
-//! Values and types that are known once the params are.
+//! Values that are known once the params are.
 
-use std::sync::Arc;
-
-use super::effects::Effect;
+use super::effects::{Deferred, Effect};
 use super::value::Value;
 use super::{Context, Unroller};
 use crate::graph::NodeId;
-use crate::layout::{Interval, Scalar, Sort};
-use crate::limits;
-use crate::print::{expression_text, type_text};
+use crate::instance::FaultKind;
+use crate::layout::Ty;
+use crate::print::expression_text;
 use crate::source::Diagnostic;
 use crate::symbols::Symbol;
-use crate::tree::{Binder, Expr, Type, TypeKind};
-
-/// A type with its bounds and lengths worked out.
-pub(super) struct Shaped {
-    pub dims: Vec<usize>,
-    pub scalar: Scalar,
-}
-
-impl Shaped {
-    pub fn cells(&self) -> usize {
-        self.dims.iter().product()
-    }
-}
+use crate::tree::{Binder, Expr};
 
 impl<'s> Unroller<'s> {
     /// The value of each param. Also evaluates the consts, so that unused ones are checked too.
@@ -42,7 +28,7 @@ impl<'s> Unroller<'s> {
             }
         }
         let value = |at| match self.constant(Symbol::Param(at)) {
-            Some(Value::Scalar(node)) => self.graph[node].range.low,
+            Some(Value::Scalar(node, _)) => self.graph[node].range.low,
             _ => 0,
         };
         (0..system.params.len()).map(value).collect()
@@ -59,22 +45,41 @@ impl<'s> Unroller<'s> {
         };
         let given = self.settings.params.iter().rfind(|(name, _)| *name == declared.name.text);
         let value = if let Some(&(_, given)) = given {
-            Some(Value::Scalar(self.graph.constant(given)))
+            Some(Value::integer(self.graph.constant(given)))
         } else {
-            // Its mistakes count once, wherever it is first used.
-            let pending = std::mem::take(&mut self.effects);
-            let value = self.at_top_level(|this| this.static_value(&declared.value, role));
-            self.settle(NodeId::TRUE);
-            self.effects = pending;
-            value
+            self.declaration(|this| {
+                let ty = declared.ty.as_ref().map(|ty| this.value_type(ty));
+                this.as_static(&declared.value, role, |this| match ty {
+                    Some(ty) => this.fitted(&declared.value, &ty?, FaultKind::Value),
+                    None => this.evaluate(&declared.value),
+                })
+            })
         };
         self.constants.insert(symbol, value.clone());
         value
     }
 
+    /// Works out a top-level declaration, whose mistakes count once, wherever it is first used.
+    pub(super) fn declaration<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
+        let pending = std::mem::take(&mut self.effects);
+        let result = self.at_top_level(work);
+        self.settle(NodeId::TRUE);
+        self.effects = pending;
+        result
+    }
+
     /// Evaluates something that has to be static, as `role`.
     pub(super) fn static_value(&mut self, expr: &'s Expr, role: &str) -> Option<Value> {
-        let deferred = self.defer(|this| this.evaluate(expr));
+        self.as_static(expr, role, |this| this.evaluate(expr))
+    }
+
+    fn as_static(
+        &mut self,
+        expr: &Expr,
+        role: &str,
+        evaluate: impl FnOnce(&mut Self) -> Option<Value>,
+    ) -> Option<Value> {
+        let deferred = self.defer(evaluate);
         if deferred.effects.iter().any(|effect| matches!(effect, Effect::Varies(_))) {
             let text = expression_text(expr);
             let message = format!("{role} must be static, and `{text}` is known only at run time");
@@ -96,7 +101,7 @@ impl<'s> Unroller<'s> {
     }
 
     pub(super) fn static_int(&mut self, expr: &'s Expr, role: &str) -> Option<i64> {
-        let Value::Scalar(node) = self.static_value(expr, role)? else { return None };
+        let node = self.static_value(expr, role)?.node()?;
         self.graph.value(node)
     }
 
@@ -111,79 +116,25 @@ impl<'s> Unroller<'s> {
         Some(usize::try_from(count).unwrap_or(usize::MAX))
     }
 
-    /// A type whose range may be empty.
-    pub(super) fn any_type(&mut self, ty: &'s Type) -> Option<Shaped> {
-        let scalar =
-            |sort, range| Some(Shaped { dims: Vec::new(), scalar: Scalar { sort, range } });
-        self.nested(ty.span, |this| match &ty.kind {
-            TypeKind::Bool => scalar(Sort::Bool, Interval::BOOL),
-            TypeKind::Range { low, high, inclusive } => {
-                let (low, high) =
-                    (this.static_int(low, "a bound"), this.static_int(high, "a bound"));
-                let range = match high?.checked_sub((!inclusive).into()) {
-                    Some(high) => Interval { low: low?, high },
-                    None => Interval { low: 1, high: 0 },
-                };
-                scalar(Sort::Int, range)
-            }
-            TypeKind::Named(name) => match *this.symbols.get(name.text.as_str())? {
-                Symbol::Alias(at) => {
-                    let alias = &this.system.aliases[at];
-                    this.at_top_level(|this| this.any_type(&alias.ty))
-                }
-                Symbol::Enum(at) => {
-                    let declared = &this.system.enums[at];
-                    let high = declared.variants.len() as i64 - 1;
-                    this.charge(declared.variants.len(), ty.span)?;
-                    (high >= 0).then_some(())?;
-                    scalar(Sort::Enum(Arc::new(declared.clone())), Interval { low: 0, high })
-                }
-                _ => None,
-            },
-            TypeKind::Array(element, length) => {
-                let (element, length) =
-                    (this.any_type(element), this.static_count(length, "a length"));
-                let mut shaped = element?;
-                shaped.dims.insert(0, length?);
-                let cells =
-                    shaped.dims.iter().fold(1, |all: usize, &n| all.saturating_mul(n.max(1)));
-                if cells > limits::STATE_BITS {
-                    let limit = limits::STATE_BITS;
-                    let message = format!("this array has more than {limit} elements");
-                    return this
-                        .refuse(Diagnostic::new(ty.span, message).help("use smaller lengths"));
-                }
-                Some(shaped)
-            }
-        })
-    }
-
-    /// A type that has values.
-    pub(super) fn value_type(&mut self, ty: &'s Type) -> Option<Shaped> {
-        let shaped = self.any_type(ty)?;
-        let Interval { low, high } = shaped.scalar.range;
-        if low > high {
-            let message = format!("the type `{}` has no values", type_text(ty));
-            let help = format!(
-                "it runs from {low} up to {high}; `a..b` leaves `b` out, and `a..=b` takes it in"
-            );
-            return self.refuse(Diagnostic::new(ty.span, message).help(help));
-        }
-        Some(shaped)
-    }
-
     /// Runs `body` for each value of a binder, until it gives `false`. The filter is the caller's.
     pub(super) fn for_each(
         &mut self,
         binder: &'s Binder,
         mut body: impl FnMut(&mut Self) -> bool,
     ) -> Option<()> {
-        let Scalar { sort, range } = self.any_type(&binder.domain)?.scalar;
-        self.charge(range.count().try_into().unwrap_or(usize::MAX), binder.domain.span)?;
-        for value in range.low..=range.high {
+        let ty = self.any_type(&binder.domain)?;
+        let work = ty.count().saturating_mul(ty.width().max(1) as u128);
+        self.charge(work.try_into().unwrap_or(usize::MAX), binder.domain.span)?;
+        for position in 0..ty.count() {
             self.charge(0, binder.domain.span)?;
             let goes_on = self.scoped(|this| {
-                this.bind_static(&binder.name, sort.clone(), value);
+                if let Ty::Scalar(scalar) = &ty {
+                    let value = scalar.range.low + position as i64;
+                    this.bind_static(&binder.name, scalar.sort.clone(), value);
+                } else {
+                    let (value, kind) = this.nth_value(&ty, position);
+                    this.bind(&binder.name, Deferred::pure(Some(value)), kind);
+                }
                 body(this)
             });
             if !goes_on {
@@ -213,10 +164,16 @@ impl<'s> Unroller<'s> {
         });
     }
 
-    pub(super) fn check_consts(&mut self) {
+    /// Works out the consts and the types that nothing has used yet.
+    pub(super) fn check_unused(&mut self) {
         self.enter(Context::Declaration);
         for at in 0..self.system.consts.len() {
             self.constant(Symbol::Const(at));
+        }
+        let system = self.system;
+        let structs = system.structs.iter().map(|item| &item.name);
+        for name in system.enums.iter().map(|item| &item.name).chain(structs) {
+            self.named_type(name);
         }
     }
 }

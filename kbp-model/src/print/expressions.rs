@@ -1,7 +1,10 @@
 //! Expressions and types as text, with no more brackets than they need.
 
 use crate::symbols::is_rust_keyword;
-use crate::tree::{Binder, Each, Expr, ExprKind, Fold, Name, Operator, Type, TypeKind};
+use crate::tree::{
+    Binder, Constructor, Each, Expr, ExprKind, Fold, Name, Operator, Parts, Pattern, PatternKind,
+    Type, TypeKind,
+};
 
 const ADDITIVE: u8 = 6;
 const UNARY: u8 = 8;
@@ -23,6 +26,68 @@ pub fn type_text(ty: &Type) -> String {
         TypeKind::Named(named) => name(named),
         TypeKind::Array(element, length) => {
             format!("[{}; {}]", type_text(element), expression_text(length))
+        }
+        TypeKind::Tuple(fields) => tuple(fields, type_text),
+        TypeKind::Option(payload) => format!("Option<{}>", type_text(payload)),
+    }
+}
+
+/// A pattern as it is written.
+pub fn pattern_text(pattern: &Pattern) -> String {
+    let single = |inner: &Pattern| match inner.kind {
+        PatternKind::Or(_) => format!("({})", pattern_text(inner)),
+        _ => pattern_text(inner),
+    };
+    match &pattern.kind {
+        PatternKind::Wild => "_".into(),
+        PatternKind::Rest => "..".into(),
+        PatternKind::Binding(named, None) => name(named),
+        PatternKind::Binding(named, Some(inner)) => format!("{} @ {}", name(named), single(inner)),
+        PatternKind::Value(value) => expression_text(value),
+        PatternKind::Range { low, high, inclusive } => {
+            let [low, high] = [low, high].map(|it| it.as_ref().map(expression_text));
+            let dots = if *inclusive { "..=" } else { ".." };
+            format!("{}{dots}{}", low.unwrap_or_default(), high.unwrap_or_default())
+        }
+        PatternKind::Or(cases) => cases.iter().map(single).collect::<Vec<_>>().join(" | "),
+        PatternKind::Array(items) => format!("[{}]", commas(items, pattern_text)),
+        PatternKind::Construct(head, parts) => constructed(head, parts, pattern_text, ""),
+    }
+}
+
+/// `pattern if guard`.
+pub(super) fn guarded_text(pattern: &Pattern, guard: Option<&Expr>) -> String {
+    let guard = guard.map_or(String::new(), |guard| format!(" if {}", expression_text(guard)));
+    pattern_text(pattern) + &guard
+}
+
+fn tuple<T>(items: &[T], text: impl Fn(&T) -> String) -> String {
+    format!("({}{})", commas(items, text), if items.len() == 1 { "," } else { "" })
+}
+
+/// A construction, or its pattern. `dots` stands before the rest.
+fn constructed<T>(
+    head: &Constructor,
+    parts: &Parts<T>,
+    text: fn(&T) -> String,
+    dots: &str,
+) -> String {
+    let head = match head {
+        Constructor::Tuple => String::new(),
+        Constructor::Some => "Some".into(),
+        Constructor::None => "None".into(),
+        Constructor::Struct(named) | Constructor::Action(named) => name(named),
+        Constructor::Variant(of, variant) => format!("{}::{}", name(of), name(variant)),
+    };
+    match parts {
+        Parts::Positional(items) if head.is_empty() => tuple(items, text),
+        Parts::Positional(items) if items.is_empty() => head,
+        Parts::Positional(items) => format!("{head}({})", commas(items, text)),
+        Parts::Named(fields, rest) => {
+            let fields = fields.iter().map(|(field, it)| format!("{}: {}", name(field), text(it)));
+            let all: Vec<_> =
+                fields.chain(rest.iter().map(|rest| format!("{dots}{}", text(rest)))).collect();
+            if all.is_empty() { head + " {}" } else { format!("{head} {{ {} }}", all.join(", ")) }
         }
     }
 }
@@ -59,7 +124,7 @@ fn precedence(expr: &Expr) -> u8 {
         ExprKind::Chain(first, rest) => {
             rest.first().map_or_else(|| precedence(first), |link| link.0.precedence())
         }
-        ExprKind::If(..) => 0,
+        ExprKind::If(..) | ExprKind::Match(..) => 0,
         ExprKind::Not(_) | ExprKind::Negate(_) | ExprKind::Int(..0) => UNARY,
         _ => POSTFIX,
     }
@@ -84,7 +149,6 @@ fn bare(expr: &Expr) -> String {
     let (text, subject) = (expression_text, |expr| at_least(POSTFIX, expr));
     match &expr.kind {
         ExprKind::Bool(value) => value.to_string(),
-        ExprKind::Int(i64::MIN) => format!("({} - 1)", i64::MIN + 1),
         ExprKind::Int(value) => value.to_string(),
         ExprKind::Time => "time".into(),
         ExprKind::Name(named) => name(named),
@@ -92,6 +156,23 @@ fn bare(expr: &Expr) -> String {
         ExprKind::Call(def, args) => format!("{}({})", name(def), commas(args, text)),
         ExprKind::Index(base, index) => format!("{}[{}]", subject(base), text(index)),
         ExprKind::Field(agent, field) => format!("{}.{}", subject(agent), name(field)),
+        ExprKind::Construct(head, parts) => constructed(head, parts, text, ".."),
+        ExprKind::Method(method, value, argument) => {
+            let argument = argument.as_deref().map(text).unwrap_or_default();
+            format!("{}.{}({argument})", subject(value), method.keyword())
+        }
+        ExprKind::Match(value, arms) => {
+            let arms = commas(arms, |arm| {
+                format!("{} => {}", guarded_text(&arm.pattern, arm.guard.as_ref()), text(&arm.body))
+            });
+            format!("match {} {{ {arms} }}", text(value))
+        }
+        ExprKind::Matches(matching) => {
+            let pattern = guarded_text(&matching.pattern, matching.guard.as_ref());
+            format!("matches!({}, {pattern})", text(&matching.subject))
+        }
+        ExprKind::Action(agent) => format!("{}.action", subject(agent)),
+        ExprKind::Any => "any".into(),
         ExprKind::Not(operand) => format!("!{}", at_least(UNARY, operand)),
         ExprKind::Negate(operand) => format!("-{}", at_least(POSTFIX, operand)),
         ExprKind::Chain(first, rest) => links(first, rest).join(" "),
@@ -110,9 +191,10 @@ fn bare(expr: &Expr) -> String {
         ExprKind::List(items) => format!("[{}]", commas(items, text)),
         ExprKind::Fill(item, length) => format!("[{}; {}]", text(item), text(length)),
         ExprKind::Comprehension(each) => format!("[{}]", each_text(each)),
-        ExprKind::Does(agent, action, payload) => {
+        ExprKind::Does(agent, action, payload) | ExprKind::Did(agent, action, payload) => {
+            let verb = if let ExprKind::Does(..) = expr.kind { "does" } else { "did" };
             format!(
-                "{}.does({})",
+                "{}.{verb}({})",
                 subject(agent),
                 applied(action, payload.as_deref().unwrap_or_default(), text)
             )
@@ -128,5 +210,9 @@ fn bare(expr: &Expr) -> String {
         ExprKind::Next(Some(ticks), fact) => format!("next({}, {})", text(ticks), text(fact)),
         ExprKind::Always(fact) => format!("always({})", text(fact)),
         ExprKind::Eventually(fact) => format!("eventually({})", text(fact)),
+        ExprKind::Until(before, goal) => format!("until({}, {})", text(before), text(goal)),
+        ExprKind::Modal(modality, fact) => format!("{}({})", modality.keyword(), text(fact)),
+        ExprKind::Past(past, value) => format!("{}({})", past.keyword(), text(value)),
+        ExprKind::Since(after, start) => format!("since({}, {})", text(after), text(start)),
     }
 }

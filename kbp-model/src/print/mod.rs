@@ -3,13 +3,13 @@
 mod expressions;
 mod wrap;
 
-pub use expressions::{expression_text, type_text};
+pub use expressions::{expression_text, pattern_text, type_text};
 
-use self::expressions::{applied, binder_text, commas, each_text, name};
+use self::expressions::{applied, at_least, binder_text, commas, each_text, guarded_text, name};
 use self::wrap::{INDENT, wrapped};
 use crate::tree::{
-    Assigned, Condition, Environment, Expr, Name, Phase, PhaseKind, Protocol, Statement,
-    StatementKind, System, Var,
+    Alternative, Arm, Assigned, Binder, Condition, Environment, Expr, Field, Fields, Matching,
+    Name, Operator, Phase, PhaseKind, Protocol, Statement, StatementKind, System, Type, Var,
 };
 
 /// A whole system.
@@ -61,7 +61,7 @@ impl Page {
     }
 
     fn braces(&mut self, head: &str, body: impl FnOnce(&mut Self)) {
-        if head.starts_with("else") {
+        if head == "else" || head.starts_with("else if ") {
             self.text.pop();
             self.text.extend([" ", head, " {\n"]);
         } else {
@@ -84,7 +84,8 @@ impl Page {
     fn system(&mut self, system: &System) {
         for (keyword, constants) in [("param", &system.params), ("const", &system.consts)] {
             for constant in constants {
-                self.sentence(&format!("{keyword} {} = ", name(&constant.name)), &constant.value);
+                let lead = format!("{keyword} {} = ", typed(&constant.name, constant.ty.as_ref()));
+                self.sentence(&lead, &constant.value);
             }
         }
         if let Some((view, _)) = system.view {
@@ -98,8 +99,17 @@ impl Page {
             self.line(&format!("type {} = {};", name(&alias.name), type_text(&alias.ty)));
         }
         for declared in &system.enums {
-            let variants = commas(&declared.variants, |variant| name(&variant.1));
+            let variants = commas(&declared.variants, |variant| {
+                let mark = if variant.is_default { "#[default] " } else { "" };
+                format!("{mark}{}", with_fields(&variant.name, &variant.fields))
+            });
+            self.derives(&declared.derives);
             self.line(&format!("enum {} {{ {variants} }}", name(&declared.name)));
+        }
+        for declared in &system.structs {
+            let end = if declared.fields.are_named { "" } else { ";" };
+            self.derives(&declared.derives);
+            self.line(&format!("struct {}{end}", with_fields(&declared.name, &declared.fields)));
         }
         self.gap();
         self.braces("environment", |page| page.environment(&system.environment));
@@ -113,7 +123,15 @@ impl Page {
         }
         self.gap();
         for spec in &system.specs {
-            self.sentence(&format!("spec {}: ", name(&spec.name)), &spec.formula);
+            let keyword = if spec.is_example { "example" } else { "spec" };
+            let view = spec.view.map_or(String::new(), |(view, _)| format!(" under {view}"));
+            self.sentence(&format!("{keyword} {}{view}: ", name(&spec.name)), &spec.formula);
+        }
+    }
+
+    fn derives(&mut self, paths: &[Name]) {
+        if !paths.is_empty() {
+            self.line(&format!("#[derive({})]", commas(paths, |path| path.text.clone())));
         }
     }
 
@@ -173,6 +191,12 @@ impl Page {
                     self.braces(&format!("for {}", binder_text(binder)), |page| page.phases(body))
                 }
                 PhaseKind::Loop(body) => self.braces("loop", |page| page.phases(body)),
+                PhaseKind::While(condition, body) => {
+                    self.braces(&self.condition("while ", condition), |page| page.phases(body))
+                }
+                PhaseKind::If(arms, otherwise) => self.if_chain(arms, otherwise, Self::phases),
+                PhaseKind::Match(subject, arms) => self.match_arms(subject, arms, Self::phases),
+                PhaseKind::Break => self.line("break;"),
                 PhaseKind::Let(named, body) => {
                     self.sentence(&format!("let {} = ", name(named)), body)
                 }
@@ -203,32 +227,18 @@ impl Page {
                     self.line(&format!("emit {};", applied(action, payload, expression_text)));
                 }
                 StatementKind::Let(named, ty, value) => {
-                    let ty = ty.as_ref().map_or(String::new(), |ty| format!(": {}", type_text(ty)));
-                    self.assigned(&format!("let {}{ty}", name(named)), value);
+                    self.assigned(&format!("let {}", typed(named, ty.as_ref())), value);
                 }
-                StatementKind::If(arms, otherwise) => {
-                    for (at, (condition, body)) in arms.iter().enumerate() {
-                        let head =
-                            self.condition(if at == 0 { "if " } else { "else if " }, condition);
-                        self.braces(&head, |page| page.block(body));
-                    }
-                    if !otherwise.is_empty() {
-                        self.braces("else", |page| page.block(otherwise));
-                    }
+                StatementKind::Destructure(pattern, value) => {
+                    self.sentence(&format!("let {} = ", pattern_text(pattern)), value)
                 }
+                StatementKind::If(arms, otherwise) => self.if_chain(arms, otherwise, Self::block),
+                StatementKind::Match(subject, arms) => self.match_arms(subject, arms, Self::block),
                 StatementKind::For(binder, body) => {
                     self.braces(&format!("for {}", binder_text(binder)), |page| page.block(body))
                 }
                 StatementKind::Choose(arms, otherwise) => self.braces("choose", |page| {
-                    for (guard, body) in arms {
-                        // In brackets, a guard cannot be taken for a keyword or join the line before.
-                        let text = page.led("", guard);
-                        let is_clear =
-                            !["else", "otherwise", "if"].iter().any(|word| text.starts_with(word));
-                        let head =
-                            if is_clear { format!("{text} =>") } else { format!("({text}) =>") };
-                        page.braces(&head, |page| page.block(body));
-                    }
+                    arms.iter().for_each(|arm| page.alternative(&arm.binders, arm));
                     if !otherwise.is_empty() {
                         page.braces("otherwise =>", |page| page.block(otherwise));
                     }
@@ -237,15 +247,64 @@ impl Page {
         }
     }
 
-    fn condition(&self, lead: &str, condition: &Condition) -> String {
-        match condition {
-            Condition::Test(test) => self.led(lead, test),
-            Condition::Action { action, bindings, agent } => {
-                let pattern = applied(action, bindings, |binding: &Option<Name>| {
-                    binding.as_ref().map_or("_".into(), name)
-                });
-                format!("{lead}let {pattern} = {}.action", expressions::at_least(9, agent))
-            }
+    fn alternative(&mut self, binders: &[Binder], arm: &Alternative) {
+        if let [binder, inner @ ..] = binders {
+            let head = format!("for {}", binder_text(binder));
+            return self.braces(&head, |page| page.alternative(inner, arm));
         }
+        // In brackets, a guard cannot be taken for a keyword or join the line before.
+        let text = self.led("", &arm.guard);
+        let is_clear = !["else", "otherwise", "if"].iter().any(|word| text.starts_with(word));
+        let head = if is_clear { format!("{text} =>") } else { format!("({text}) =>") };
+        self.braces(&head, |page| page.block(&arm.body));
+    }
+
+    fn if_chain<T>(
+        &mut self,
+        arms: &[(Condition, Vec<T>)],
+        otherwise: &[T],
+        write: fn(&mut Self, &[T]),
+    ) {
+        for (at, (condition, body)) in arms.iter().enumerate() {
+            let head = self.condition(if at == 0 { "if " } else { "else if " }, condition);
+            self.braces(&head, |page| write(page, body));
+        }
+        if !otherwise.is_empty() {
+            self.braces("else", |page| write(page, otherwise));
+        }
+    }
+
+    fn match_arms<T>(&mut self, subject: &Expr, arms: &[Arm<Vec<T>>], write: fn(&mut Self, &[T])) {
+        self.braces(&self.led("match ", subject), |page| {
+            for arm in arms {
+                let head = guarded_text(&arm.pattern, arm.guard.as_ref()) + " =>";
+                page.braces(&head, |page| write(page, &arm.body));
+            }
+        });
+    }
+
+    fn condition(&self, lead: &str, condition: &Condition) -> String {
+        let Matching { subject, pattern, guard } = match condition {
+            Condition::Test(test) => return self.led(lead, test),
+            Condition::Let(matching) => &**matching,
+        };
+        let level = Operator::And.precedence();
+        let guard =
+            guard.as_ref().map_or(String::new(), |it| format!(" && {}", at_least(level, it)));
+        format!("{lead}let {} = {}{guard}", pattern_text(pattern), at_least(level + 1, subject))
+    }
+}
+
+/// `x: T`, or just `x`.
+fn typed(named: &Name, ty: Option<&Type>) -> String {
+    name(named) + &ty.map_or(String::new(), |ty| format!(": {}", type_text(ty)))
+}
+
+/// A struct or a variant as it is declared.
+fn with_fields(head: &Name, fields: &Fields) -> String {
+    let named = |field: &Field| typed(&field.name, Some(&field.ty));
+    match fields.are_named {
+        true => format!("{} {{ {} }}", name(head), commas(&fields.list, named)),
+        false => applied(head, &fields.list, |field| type_text(&field.ty)),
     }
 }

@@ -1,6 +1,6 @@
 //! Breaks long expressions over lines.
 
-use super::expressions::{at_least, binder_text, expression_text, links};
+use super::expressions::{at_least, binder_text, expression_text, guarded_text, links};
 use crate::tree::{Expr, ExprKind};
 
 pub(super) const INDENT: &str = "    ";
@@ -55,6 +55,14 @@ pub(super) fn wrapped(expr: &Expr, depth: usize, column: usize) -> String {
         }
         ExprKind::Fold(fold, binder, body) => {
             format!("{}({},{})", fold.keyword(), binder_text(binder), below(body))
+        }
+        ExprKind::Match(subject, arms) => {
+            let arms = arms.iter().map(|arm| {
+                let lead = guarded_text(&arm.pattern, arm.guard.as_ref()) + " => ";
+                let body = wrapped(&arm.body, depth + 1, inner.len() + lead.len());
+                format!("\n{inner}{lead}{body},")
+            });
+            format!("match {} {{{}\n{outer}}}", expression_text(subject), arms.collect::<String>())
         }
         ExprKind::List(items) => {
             format!("[{}\n{outer}]", items.iter().map(|item| below(item) + ",").collect::<String>())

@@ -168,7 +168,7 @@ pub(super) fn spread(
             }
             let ty = match &scalar.sort {
                 Sort::Bool => "bool".into(),
-                Sort::Int => scalar.range.to_string(),
+                Sort::Int | Sort::Ordinal(_) => scalar.range.to_string(),
                 Sort::Enum(declared) => declared.name.text.clone(),
             };
             format!("cannot be {shown}: its type is {ty}")

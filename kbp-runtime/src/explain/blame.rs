@@ -126,7 +126,11 @@ impl<'s> Walk<'s, '_> {
         let Claim { time, truth, .. } = *claim;
         let plain = |clause, truth| (NodeId::TRUE, clause, time, truth);
         match self.examiner.shape(&mut self.structure.graph, &claim.clause) {
-            Shape::Atom => Ok(None),
+            Shape::Atom
+            | Shape::Until(..)
+            | Shape::Modal(..)
+            | Shape::Past(..)
+            | Shape::Since(..) => Ok(None),
             Shape::Named(clause) => Ok(Some(Claim { clause, time, truth })),
             Shape::Not(clause)
                 if matches!(clause.expr.kind, ExprKind::Index(..) | ExprKind::Field(..)) =>

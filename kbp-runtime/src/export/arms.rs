@@ -25,6 +25,7 @@ fn phases(all: &mut [Phase]) -> bool {
                     phases(body)
                 }
                 PhaseKind::Let(..) => false,
+                _ => unimplemented!("exporting a program that branches"),
             }
     })
 }
@@ -42,13 +43,19 @@ fn statement(statement: &mut Statement) -> bool {
         StatementKind::Assign(_, value)
         | StatementKind::Next(_, value)
         | StatementKind::Let(_, _, value) => matches!(value, Assigned::Any(_)),
-        StatementKind::Emit(..) => false,
+        StatementKind::Emit(..) | StatementKind::Destructure(..) => false,
+        StatementKind::Match(_, arms) => {
+            arms.iter_mut().fold(false, |found, arm| found | block(&mut arm.body))
+        }
         StatementKind::For(_, body) => block(body),
         StatementKind::If(arms, otherwise) => branches(arms, otherwise),
         StatementKind::Choose(arms, otherwise) => {
-            let (found, is_free) = (branches(arms, otherwise), arms.len() > 1);
+            let found =
+                arms.iter_mut().fold(block(otherwise), |found, arm| found | block(&mut arm.body));
+            let is_free = arms.len() > 1;
             if is_free {
-                statement.kind = numbered(std::mem::take(arms), std::mem::take(otherwise));
+                let arms = arms.drain(..).map(|arm| (arm.guard, arm.body)).collect();
+                statement.kind = numbered(arms, std::mem::take(otherwise));
             }
             found || is_free
         }

@@ -131,7 +131,7 @@ impl<'a> Writer<'a> {
             (.., Sort::Bool) => self.truth(id).text,
             (.., Sort::Int) if ty == "i64" => self.number(id).text,
             (.., Sort::Int) => format!("{} as {ty}", self.number(id).operand(Binds::Prefix)),
-            (.., Sort::Enum(_)) => {
+            (.., Sort::Enum(_) | Sort::Ordinal(_)) => {
                 let arms = (0..=scalar.range.high).map(|at| {
                     let pattern = if at < scalar.range.high { at.to_string() } else { "_".into() };
                     format!("{pattern} => {},", literal(names, &scalar.sort, at))
@@ -194,7 +194,7 @@ impl<'a> Writer<'a> {
             Sort::Bool if is_optional => Term::comparison(&place, ["==", "!="], "Some(true)"),
             Sort::Bool => Term::bool(value, Binds::Fully),
             Sort::Int => Term::call("from", &[&value]),
-            Sort::Enum(_) => Term::int(format!("{value} as i64"), Binds::Barely),
+            Sort::Enum(_) | Sort::Ordinal(_) => Term::int(format!("{value} as i64"), Binds::Barely),
         }
     }
 

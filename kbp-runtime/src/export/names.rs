@@ -91,7 +91,7 @@ impl Names {
         });
         let protocols = protocols.collect();
         let variants = system.enums.iter().map(|each| {
-            let names = each.variants.iter().map(|variant| variant.1.text.as_str());
+            let names = each.variants.iter().map(|variant| variant.name.text.as_str());
             (each.name.text.clone(), Scope::of(names))
         });
         let (error, choice) = (types.fresh("Error"), types.fresh("Choice"));

@@ -28,10 +28,12 @@ fn integer(range: Interval) -> (&'static str, Interval) {
 
 pub(super) fn enumeration(names: &Names, of: &Enum) -> String {
     let name = &of.name.text;
-    let variants = of.variants.iter().map(|(lines, variant)| {
-        let usual = format!("`{name}::{}`.", variant.text);
-        format!("{}{},", docs(lines, &usual), names.variant(name, &variant.text))
-    });
+    let variants = of.variants.iter().map(
+        |kbp_model::tree::Variant { docs: lines, name: variant, .. }| {
+            let usual = format!("`{name}::{}`.", variant.text);
+            format!("{}{},", docs(lines, &usual), names.variant(name, &variant.text))
+        },
+    );
     let docs = docs(&of.docs, &format!("The enum `{name}`."));
     braced(&format!("{docs}{ATTRIBUTES}pub enum {}", names.types.get(name)), variants)
 }
@@ -39,14 +41,14 @@ pub(super) fn enumeration(names: &Names, of: &Enum) -> String {
 pub(super) fn scalar_type<'a>(names: &'a Names, scalar: &Scalar) -> &'a str {
     match &scalar.sort {
         Sort::Bool => "bool",
-        Sort::Int => integer(scalar.range).0,
+        Sort::Int | Sort::Ordinal(_) => integer(scalar.range).0,
         Sort::Enum(of) => names.types.get(&of.name.text),
     }
 }
 
 pub(super) fn literal(names: &Names, sort: &Sort, value: i64) -> String {
     let Sort::Enum(of) = sort else { return sort.show(value) };
-    let (name, variant) = (&of.name.text, &of.variants[value as usize].1.text);
+    let (name, variant) = (&of.name.text, &of.variants[value as usize].name.text);
     format!("{}::{}", names.types.get(name), names.variant(name, variant))
 }
 

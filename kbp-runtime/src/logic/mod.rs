@@ -65,6 +65,7 @@ fn value(structure: &mut Structure, layer: usize, id: NodeId) -> Result<Word> {
         | Op::Extreme(_)
         | Op::Within(_) => operation::compute(&mut At { structure, layer }, id)?,
 
+        Op::Held(_) => unreachable!("no instance has a placeholder left"),
         Op::Candidate(_) | Op::Choose(_) | Op::Chosen(_) | Op::Satisfiable(_) => {
             unreachable!("choices stand only in a tick's circuit")
         }

@@ -221,7 +221,9 @@ impl Assembler<'_> {
             syntax::statement(StatementKind::Next(syntax::name(name), Assigned::Value(value)));
         step.extend(self.by_member(vec![(members, vec![next])]));
         let ty = match &sort {
-            Sort::Int => syntax::range(syntax::int(range.low), syntax::int(range.high), true),
+            Sort::Int | Sort::Ordinal(_) => {
+                syntax::range(syntax::int(range.low), syntax::int(range.high), true)
+            }
             Sort::Bool => Type { kind: TypeKind::Bool, span: Span::default() },
             Sort::Enum(declared) => {
                 Type { kind: TypeKind::Named(declared.name.clone()), span: Span::default() }
@@ -245,7 +247,7 @@ fn note_choices(block: &mut Block, chosen: &mut FxHashMap<Span, String>) {
                 arms.iter_mut().map(|arm| &mut arm.1).chain([last]).collect()
             }
             StatementKind::Choose(arms, last) => {
-                arms.iter_mut().map(|arm| &mut arm.1).chain([last]).collect()
+                arms.iter_mut().map(|arm| &mut arm.body).chain([last]).collect()
             }
             StatementKind::For(_, body) => vec![body],
             StatementKind::Next(place, Assigned::Any(Some(condition))) => {

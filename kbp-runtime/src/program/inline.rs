@@ -6,8 +6,8 @@ use kbp_model::print::expression_text;
 use kbp_model::source::{Origin, Span};
 use kbp_model::symbols::{self, Symbol};
 use kbp_model::tree::{
-    Assigned, Binder, Block, Condition, Def, Expr, ExprKind, Name, Phase, PhaseKind, Protocol,
-    StatementKind, System,
+    Assigned, Binder, Block, Def, Expr, ExprKind, Name, Phase, PhaseKind, Protocol, StatementKind,
+    System,
 };
 use kbp_model::walk;
 use rustc_hash::FxHashMap;
@@ -151,6 +151,7 @@ impl Inliner<'_> {
                         this.phases(body, scope, outer);
                     }),
                     PhaseKind::Loop(body) => this.phases(body, scope, outer),
+                    _ => unimplemented!("printing a program that branches"),
                 }
             }
         });
@@ -181,16 +182,16 @@ impl Inliner<'_> {
                         }
                     }
                     StatementKind::If(arms, otherwise) => {
-                        for (Condition::Test(test) | Condition::Action { agent: test, .. }, body) in
-                            arms
-                        {
-                            this.expr(test, scope, false);
+                        for (condition, body) in arms {
+                            walk::in_condition_mut(condition, &mut |it| {
+                                this.expr(it, scope, false)
+                            });
                             this.block(body, scope);
                         }
                         this.block(otherwise, scope);
                     }
                     StatementKind::Choose(arms, otherwise) => {
-                        for (guard, body) in arms {
+                        for kbp_model::tree::Alternative { guard, body, .. } in arms {
                             this.expr(guard, scope, false);
                             this.block(body, scope);
                         }

@@ -67,8 +67,8 @@ fn pruned(block: Block) -> Block {
             StatementKind::Choose(arms, otherwise) => {
                 let arms: Vec<_> = arms
                     .into_iter()
-                    .filter(|arm| constant(&arm.0) != Some(false))
-                    .map(|(guard, body)| (guard, pruned(body)))
+                    .filter(|arm| constant(&arm.guard) != Some(false))
+                    .map(|arm| kbp_model::tree::Alternative { body: pruned(arm.body), ..arm })
                     .collect();
                 if arms.is_empty() {
                     pruned(otherwise)

@@ -3,8 +3,8 @@
 use kbp_model::layout::{Interval, Sort};
 use kbp_model::source::Span;
 use kbp_model::tree::{
-    Assigned, Binder, Block, Condition, Expr, ExprKind, Name, Operator, Phase, PhaseKind,
-    Statement, StatementKind, Type, TypeKind,
+    Assigned, Block, Expr, ExprKind, Name, Operator, Phase, PhaseKind, Statement, StatementKind,
+    Type, TypeKind,
 };
 use kbp_model::walk;
 
@@ -21,13 +21,7 @@ pub(super) fn name(text: &str) -> Expr {
 }
 
 pub(super) fn value(sort: &Sort, value: i64) -> Expr {
-    match sort {
-        Sort::Bool => boolean(value != 0),
-        Sort::Int => int(value),
-        Sort::Enum(of) => {
-            ExprKind::Variant(of.name.clone(), of.variants[value as usize].1.clone()).into()
-        }
-    }
+    sort.literal(value)
 }
 
 pub(super) fn binary(left: Expr, operator: Operator, right: Expr) -> Expr {
@@ -139,49 +133,9 @@ pub(super) fn phase(kind: PhaseKind) -> Phase {
     Phase { kind, span: Span::default() }
 }
 
-pub(super) fn in_binder(binder: &mut Binder, visit: &mut dyn FnMut(&mut Expr)) {
-    walk::in_type_mut(&mut binder.domain, visit);
-    binder.filter.iter_mut().for_each(visit);
-}
-
 /// Visits the outermost expressions of some statements, in the order of the text.
 pub(super) fn in_block(block: &mut [Statement], visit: &mut dyn FnMut(&mut Expr)) {
-    let assigned = |value: &mut Assigned, visit: &mut dyn FnMut(&mut Expr)| {
-        if let Assigned::Value(expr) | Assigned::Any(Some(expr)) = value {
-            visit(expr);
-        }
-    };
-    for statement in block {
-        match &mut statement.kind {
-            StatementKind::Assign(place, value) | StatementKind::Next(place, value) => {
-                visit(place);
-                assigned(value, visit);
-            }
-            StatementKind::Emit(_, payload) => payload.iter_mut().for_each(&mut *visit),
-            StatementKind::Let(_, ty, value) => {
-                ty.iter_mut().for_each(|ty| walk::in_type_mut(ty, visit));
-                assigned(value, visit);
-            }
-            StatementKind::If(arms, otherwise) => {
-                for (Condition::Test(test) | Condition::Action { agent: test, .. }, body) in arms {
-                    visit(test);
-                    in_block(body, visit);
-                }
-                in_block(otherwise, visit);
-            }
-            StatementKind::For(binder, body) => {
-                in_binder(binder, visit);
-                in_block(body, visit);
-            }
-            StatementKind::Choose(arms, otherwise) => {
-                for (guard, body) in arms {
-                    visit(guard);
-                    in_block(body, visit);
-                }
-                in_block(otherwise, visit);
-            }
-        }
-    }
+    walk::in_block_mut(block, visit);
 }
 
 /// Whether a name stands in some statements.
@@ -195,8 +149,7 @@ pub(super) fn mentions(block: &mut [Statement], name: &str) -> bool {
 pub(super) fn steps(phases: &[Phase]) -> Vec<(Span, &Block)> {
     let each = phases.iter().flat_map(|phase| match &phase.kind {
         PhaseKind::Step(block) => vec![(phase.span, block)],
-        PhaseKind::Repeat(_, body) | PhaseKind::For(_, body) | PhaseKind::Loop(body) => steps(body),
-        PhaseKind::Let(..) => Vec::new(),
+        _ => walk::bodies(phase).into_iter().flat_map(steps).collect(),
     });
     each.collect()
 }

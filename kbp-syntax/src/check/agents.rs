@@ -6,13 +6,17 @@ use kbp_model::source::{Diagnostic, Span};
 use kbp_model::tree::{Attitude, Expr, ExprKind, Name, Sharing};
 
 use super::Checker;
-use super::ty::{Base, Ty};
+use super::ty::{Base, Compound, Ty};
 use crate::wording::{counted, mistake};
 
 impl<'a> Checker<'a> {
     /// The protocols that one agent might follow; none if that is unknown.
     pub(super) fn agent(&mut self, expr: &'a Expr) -> Rc<[usize]> {
         let found = self.expr(expr);
+        self.protocols_of(found, expr)
+    }
+
+    fn protocols_of(&mut self, found: Ty, expr: &Expr) -> Rc<[usize]> {
         let error = match (found, &expr.kind) {
             (Ty::UNKNOWN, _) => return Rc::default(),
             (Ty { base: Base::Agent(set), rank: 0 }, _) => return self.agent_sets.protocols(set),
@@ -34,9 +38,14 @@ impl<'a> Checker<'a> {
         Rc::default()
     }
 
-    pub(super) fn field(&mut self, agent: &'a Expr, name: &Name) -> Ty {
+    /// A field of a value, or a variable of an agent.
+    pub(super) fn field(&mut self, whole: &'a Expr, name: &Name) -> Ty {
+        let found = self.expr(whole);
+        if let Some(ty) = self.data_field(found, name) {
+            return ty;
+        }
         let mut common = Ty::UNKNOWN;
-        for &at in self.agent(agent).iter() {
+        for &at in self.protocols_of(found, whole).iter() {
             let Some(&ty) = self.members[at].vars.get(name.text.as_str()) else {
                 return self.unknown_field(at, name);
             };
@@ -132,11 +141,12 @@ impl<'a> Checker<'a> {
         attitude: Attitude,
         agent: Option<&'a Expr>,
         argument: &'a Expr,
+        span: Span,
     ) -> Ty {
         if let Some(agent) = agent {
             self.agent(agent);
         }
-        if attitude != Attitude::KnowsValue {
+        if !matches!(attitude, Attitude::KnowsValue | Attitude::Known) {
             let keyword = attitude.keyword();
             let help = format!(
                 "to ask whether the value is known, write `knows_value(…)`; \
@@ -144,14 +154,23 @@ impl<'a> Checker<'a> {
             );
             return self.modal_argument(keyword, argument, &help);
         }
-        let found = self.expr(argument);
-        if found.has_agents() {
-            let message =
-                format!("`knows_value` takes a value, but this is {}", self.describe(found));
-            let help = "name a variable, as in `knows_value(Agent.variable)`";
-            self.report(Diagnostic::new(argument.span, message).help(help));
+        let found = self.plain_value(attitude.keyword(), argument);
+        if attitude == Attitude::Known {
+            self.compound(Compound::Option(found), span)
+        } else {
+            Ty::BOOL
         }
-        Ty::BOOL
+    }
+
+    /// The argument of an operator that takes a value of any type.
+    pub(super) fn plain_value(&mut self, keyword: &str, argument: &'a Expr) -> Ty {
+        let found = self.expr(argument);
+        if !found.has_agents() {
+            return found;
+        }
+        let message = format!("`{keyword}` takes a value, but this is {}", self.describe(found));
+        let help = format!("name a variable, as in `{keyword}(Agent.variable)`");
+        self.report(Diagnostic::new(argument.span, message).help(help))
     }
 
     pub(super) fn group(&mut self, sharing: Sharing, group: &'a Expr, formula: &'a Expr) -> Ty {

@@ -2,14 +2,14 @@
 
 use kbp_model::source::Diagnostic;
 use kbp_model::symbols::{Symbol, declarations};
-use kbp_model::tree::{Name, Type, TypeKind};
+use kbp_model::tree::{Constant, Fields, Name, Type, TypeKind};
 use rustc_hash::FxHashMap;
 
 use super::Checker;
 use super::order::{Node, sort};
 use super::scope::Meaning;
-use super::ty::{Base, Ty};
-use crate::wording::{mistake, usage};
+use super::ty::{Base, Compound, Ty};
+use crate::wording::{BUILT_INS, mistake};
 
 /// The types of a protocol's variables and payloads.
 #[derive(Default)]
@@ -32,6 +32,7 @@ impl<'a> Checker<'a> {
             nodes.push(Node { name, mentions });
             self.errors.clear();
         }
+        self.fields.clear();
         for (at, is_well_founded) in sort(&nodes, &mut self.errors) {
             self.is_well_founded &= is_well_founded;
             let symbol = all[at].1;
@@ -57,7 +58,18 @@ impl<'a> Checker<'a> {
                 let error = self.mismatch(value.span, ty, Ty::INT, "a `param`");
                 self.report(error.help("use a `const` for other values, or 0 and 1 for a switch"))
             }
-            Symbol::Const(at) => self.expr(&system.consts[at].value),
+            Symbol::Const(at) => match &system.consts[at] {
+                Constant { name, ty: Some(ty), value, .. } => {
+                    let ty = self.ty(ty);
+                    self.typed(value, ty, &format!("the value of `{}`", name.text))
+                }
+                constant => self.expr(&constant.value),
+            },
+            Symbol::Struct(at) => {
+                let fields = self.field_types(&system.structs[at].fields);
+                self.fields.insert(symbol, vec![fields]);
+                Ty::scalar(Base::Struct(at))
+            }
             Symbol::Alias(at) => self.ty(&system.aliases[at].ty),
             Symbol::Enum(at) => {
                 let name = &system.enums[at].name;
@@ -65,12 +77,20 @@ impl<'a> Checker<'a> {
                     let message = format!("the enum `{}` has no variant", name.text);
                     self.report(Diagnostic::new(name.span, message).help("give it at least one"));
                 }
+                let variants = system.enums[at].variants.iter();
+                let fields = variants.map(|variant| self.field_types(&variant.fields)).collect();
+                self.fields.insert(symbol, fields);
                 Ty::scalar(Base::Enum(at))
             }
             Symbol::Def(at) => self.def_body(at, &vec![Ty::UNKNOWN; system.defs[at].params.len()]),
             Symbol::Var(at) => self.ty(&system.environment.vars[at].ty),
             Symbol::Protocol(at) => self.signature(at),
         }
+    }
+
+    fn field_types(&mut self, fields: &'a Fields) -> Vec<Ty> {
+        self.distinct("the field", fields.list.iter().map(|field| &field.name));
+        fields.list.iter().map(|field| self.ty(&field.ty)).collect()
     }
 
     /// What others can see of a protocol: its range, its variables and its actions.
@@ -90,10 +110,7 @@ impl<'a> Checker<'a> {
                 members.vars.entry(&var.name.text).or_insert(ty);
             }
             for action in &protocol.actions {
-                let help = "give the action one value for each element";
-                let payload = action.payload.iter();
-                let payload =
-                    payload.map(|ty| checker.scalar_type(ty, "a payload", help)).collect();
+                let payload = action.payload.iter().map(|ty| checker.ty(ty)).collect();
                 members.actions.entry(&action.name.text).or_insert(payload);
             }
         });
@@ -121,27 +138,25 @@ impl<'a> Checker<'a> {
                 Ty::INT
             }
             TypeKind::Array(element, length) => {
-                self.integer(length, "the length of an array");
                 let element = self.ty(element);
-                self.array_of(element, ty.span)
+                self.array_with_length(element, length, ty.span)
+            }
+            TypeKind::Tuple(fields) => {
+                let fields = fields.iter().map(|field| self.ty(field)).collect();
+                self.compound(Compound::Tuple(fields), ty.span)
+            }
+            TypeKind::Option(payload) => {
+                let payload = self.ty(payload);
+                self.compound(Compound::Option(payload), ty.span)
             }
             TypeKind::Named(name) => match self.resolve(name) {
-                Some(Meaning::TopLevel(symbol @ (Symbol::Alias(_) | Symbol::Enum(_)))) => {
-                    self.type_of(symbol)
-                }
+                Some(Meaning::TopLevel(
+                    symbol @ (Symbol::Alias(_) | Symbol::Enum(_) | Symbol::Struct(_)),
+                )) => self.type_of(symbol),
                 Some(meaning) => self.report(not_a_type(name, meaning)),
                 None => self.unknown_type(name),
             },
         }
-    }
-
-    pub(super) fn scalar_type(&mut self, ty: &'a Type, subject: &str, help: &str) -> Ty {
-        let found = self.ty(ty);
-        if found.rank == 0 {
-            return found;
-        }
-        let message = format!("{subject} must be a range, `bool` or an enum, not an array");
-        self.report(Diagnostic::new(ty.span, message).help(help))
     }
 
     pub(super) fn duplicates(&mut self) {
@@ -149,11 +164,11 @@ impl<'a> Checker<'a> {
         self.distinct("the name", declarations(system).into_iter().map(|(name, _)| name));
         self.distinct("the spec", system.specs.iter().map(|spec| &spec.name));
         for item in &system.enums {
-            self.distinct("the variant", item.variants.iter().map(|(_, name)| name));
+            self.distinct("the variant", item.variants.iter().map(|variant| &variant.name));
         }
         for def in &system.defs {
             self.distinct("the parameter", &def.params);
-            if !def.params.is_empty() && usage(&def.name.text).is_some() {
+            if !def.params.is_empty() && BUILT_INS.iter().any(|known| known.0 == def.name.text) {
                 let message = format!("`{}` is a built-in function", def.name.text);
                 let help = "give this `def` another name";
                 self.report(Diagnostic::new(def.name.span, message).help(help));
@@ -195,6 +210,7 @@ impl<'a> Checker<'a> {
             Symbol::Const(at) => &system.consts[at].name,
             Symbol::Alias(at) => &system.aliases[at].name,
             Symbol::Enum(at) => &system.enums[at].name,
+            Symbol::Struct(at) => &system.structs[at].name,
             Symbol::Def(at) => &system.defs[at].name,
             Symbol::Var(at) => &system.environment.vars[at].name,
             Symbol::Protocol(at) => &system.protocols[at].name,

@@ -1,13 +1,14 @@
 //! The types of expressions.
 
 use kbp_model::limits::NESTING;
+use kbp_model::print::expression_text;
 use kbp_model::source::{Diagnostic, Span};
-use kbp_model::symbols::Symbol;
-use kbp_model::tree::{Binder, Expr, ExprKind, Fold, Name, Operator};
+use kbp_model::symbols::{Symbol, indexing_enum};
+use kbp_model::tree::{Binder, Expr, ExprKind, Fold, Name, Operator, Past, TypeKind};
 
 use super::Checker;
 use super::scope::Meaning;
-use super::ty::{Base, Ty};
+use super::ty::{Base, Compound, Ty};
 use crate::wording::mistake;
 
 impl<'a> Checker<'a> {
@@ -35,13 +36,29 @@ impl<'a> Checker<'a> {
             ExprKind::Bool(_) => Ty::BOOL,
             ExprKind::Int(_) | ExprKind::Time => Ty::INT,
             ExprKind::Name(name) => self.value(name),
-            ExprKind::Variant(of, variant) => self.variant(of, variant),
+            ExprKind::Variant(of, variant) => self.bare_variant(of, variant, expr.span),
             ExprKind::Call(name, arguments) => self.call(name, arguments, expr.span),
             ExprKind::Index(array, index) => {
                 let ty = self.expr(array);
                 self.element(ty, array.span, index)
             }
             ExprKind::Field(agent, name) => self.field(agent, name),
+            ExprKind::Construct(constructor, parts) => {
+                self.construction(constructor, parts, expr.span)
+            }
+            ExprKind::Method(method, receiver, default) => {
+                self.method(*method, receiver, default.as_deref())
+            }
+            ExprKind::Match(subject, arms) => {
+                let types =
+                    self.arms(subject, arms, |checker, body| (checker.expr(body), body.span));
+                self.common_type(types, "the arms of a `match`")
+            }
+            ExprKind::Matches(matching) => {
+                self.scoped(|checker| checker.matching(matching));
+                Ty::BOOL
+            }
+            ExprKind::Action(_) | ExprKind::Any => Ty::UNKNOWN,
             ExprKind::Not(operand) => self.negation(operand),
             ExprKind::Negate(operand) => self.integer(operand, "the operand of `-`"),
             ExprKind::Chain(first, rest) => self.chain(first, rest),
@@ -65,19 +82,32 @@ impl<'a> Checker<'a> {
                 self.array_of(element, expr.span)
             }
             ExprKind::Fill(value, length) => {
-                self.integer(length, "the length of an array");
                 let element = self.expr(value);
-                self.array_of(element, expr.span)
+                self.array_with_length(element, length, expr.span)
             }
             ExprKind::Comprehension(each) => {
                 let element = self.under(&each.binders, |checker| checker.expr(&each.expr));
-                self.array_of(element, expr.span)
+                match self
+                    .enum_ranged_over(&each.binders)
+                    .filter(|_| !element.has_agents() && element != Ty::UNKNOWN)
+                {
+                    Some(index) => self.compound(
+                        Compound::Table { index, element, takes_integers: true },
+                        expr.span,
+                    ),
+                    None => self.array_of(element, expr.span),
+                }
             }
-            ExprKind::Does(agent, action, payload) => self.does(agent, action, payload.as_deref()),
+            ExprKind::Does(agent, action, payload) | ExprKind::Did(agent, action, payload) => {
+                self.does(agent, action, payload.as_deref())
+            }
             ExprKind::Knows(attitude, agent, argument) => {
-                self.knows(*attitude, agent.as_deref(), argument)
+                self.knows(*attitude, agent.as_deref(), argument, expr.span)
             }
             ExprKind::Group(sharing, group, formula) => self.group(*sharing, group, formula),
+            ExprKind::Next(None, value) if self.scope.in_statement => {
+                self.next_as_value(value, expr.span)
+            }
             ExprKind::Next(ticks, formula) => {
                 if let Some(ticks) = ticks {
                     self.integer(ticks, "the number of ticks");
@@ -86,7 +116,40 @@ impl<'a> Checker<'a> {
             }
             ExprKind::Always(formula) => self.temporal("always", formula),
             ExprKind::Eventually(formula) => self.temporal("eventually", formula),
+            ExprKind::Modal(modality, formula) => self.temporal(modality.keyword(), formula),
+            ExprKind::Past(past @ (Past::Initially | Past::Previous), value) => {
+                self.plain_value(past.keyword(), value)
+            }
+            ExprKind::Past(past, formula) => self.temporal(past.keyword(), formula),
+            ExprKind::Until(first, second) | ExprKind::Since(first, second) => {
+                let keyword = if let ExprKind::Until(..) = expr.kind { "until" } else { "since" };
+                let help = format!("compare it, as in `{keyword}(x < 3, x == 3)`");
+                self.modal_argument(keyword, first, &help);
+                self.modal_argument(keyword, second, &help)
+            }
         }
+    }
+
+    /// `next(x)` in a statement, where it looks like the value that `next x = …` gives.
+    fn next_as_value(&mut self, value: &'a Expr, span: Span) -> Ty {
+        let found = self.expr(value);
+        if self.unify(found, Ty::BOOL).is_some() {
+            return Ty::BOOL;
+        }
+        let text = expression_text(value);
+        let message =
+            format!("`next({text})` speaks of time to come, which a statement cannot read");
+        let help = format!(
+            "write `{text}` for the present value; a new value that is needed twice can have a `let`"
+        );
+        self.report(Diagnostic::new(span, message).help(help))
+    }
+
+    /// The plain enum whose every value these binders go through, in order.
+    fn enum_ranged_over(&self, binders: &[Binder]) -> Option<usize> {
+        let [Binder { domain, filter: None, .. }] = binders else { return None };
+        let TypeKind::Named(name) = &domain.kind else { return None };
+        indexing_enum(self.system, &self.symbols, &ExprKind::Name(name.clone()).into())
     }
 
     fn value(&mut self, name: &Name) -> Ty {
@@ -94,10 +157,15 @@ impl<'a> Checker<'a> {
             Some(Meaning::Local(local)) => local.ty,
             Some(Meaning::Own(ty)) => ty,
             Some(Meaning::TopLevel(Symbol::Def(at))) => self.use_def(at, Vec::new(), name.span),
-            Some(Meaning::TopLevel(symbol @ (Symbol::Alias(_) | Symbol::Enum(_)))) => {
+            Some(Meaning::TopLevel(
+                symbol @ (Symbol::Alias(_) | Symbol::Enum(_) | Symbol::Struct(_)),
+            )) => {
                 let message = format!("expected a value, but `{}` is a type", name.text);
                 let help = match symbol {
                     Symbol::Enum(_) => format!("its values are written `{}::Variant`", name.text),
+                    Symbol::Struct(_) => {
+                        format!("its values are written `{} {{ field: value }}`", name.text)
+                    }
                     _ => format!("to range over it, write `forall(v in {}, …)`", name.text),
                 };
                 self.report(Diagnostic::new(name.span, message).help(help))
@@ -107,10 +175,10 @@ impl<'a> Checker<'a> {
         }
     }
 
-    fn variant(&mut self, of: &Name, variant: &Name) -> Ty {
+    pub(super) fn variant(&mut self, of: &Name, variant: &Name) -> Ty {
         match self.top_level(of) {
             Some(Symbol::Enum(at)) => {
-                if !self.variants.contains(&(at, variant.text.as_str())) {
+                if !self.variants.contains_key(&(at, variant.text.as_str())) {
                     self.unknown_variant(at, variant);
                 }
                 Ty::scalar(Base::Enum(at))
@@ -135,7 +203,30 @@ impl<'a> Checker<'a> {
     }
 
     pub(super) fn element(&mut self, array: Ty, span: Span, index: &'a Expr) -> Ty {
-        self.integer(index, "an index");
+        let found = self.expr(index);
+        if let Some(Compound::Table { index: of, element, takes_integers }) =
+            self.compounds.get(array)
+        {
+            if !(takes_integers && found == Ty::INT) {
+                self.require(
+                    index.span,
+                    found,
+                    Ty::scalar(Base::Enum(of)),
+                    "an index of this array",
+                );
+            }
+            return element;
+        }
+        if array != Ty::UNKNOWN && self.unify(found, Ty::INT).is_none() {
+            let mut error = self.mismatch(index.span, found, Ty::INT, "an index");
+            if let (Base::Enum(at), false) = (found.base, array.has_agents()) {
+                let name = &self.system.enums[at].name.text;
+                error = error.help(format!(
+                    "to index by the enum, give the array the type `[Element; {name}]`"
+                ));
+            }
+            self.report(error);
+        }
         match array {
             Ty { base, rank: rank @ 1.. } => Ty { base, rank: rank - 1 },
             Ty::UNKNOWN => Ty::UNKNOWN,
@@ -143,7 +234,14 @@ impl<'a> Checker<'a> {
                 let found = self.describe(array);
                 let message =
                     format!("only an array or a family has an index, but this is {found}");
-                self.report(Diagnostic::new(span, message).help("remove the index"))
+                let help = match self.compounds.get(array) {
+                    Some(Compound::Tuple(_)) => "the first field of a tuple is `pair.0`",
+                    Some(Compound::Option(_)) => {
+                        "take the value out first, with `if let Some(v) = …` or `.unwrap()`"
+                    }
+                    _ => "remove the index",
+                };
+                self.report(Diagnostic::new(span, message).help(help))
             }
         }
     }
@@ -222,17 +320,21 @@ impl<'a> Checker<'a> {
 
     /// The one type that all of `values` must have.
     fn alike(&mut self, values: impl IntoIterator<Item = &'a Expr>, subject: &str) -> Ty {
+        let types = values.into_iter().map(|value| (self.expr(value), value.span)).collect();
+        self.common_type(types, subject)
+    }
+
+    fn common_type(&mut self, types: Vec<(Ty, Span)>, subject: &str) -> Ty {
         let (mut common, mut witness) = (Ty::UNKNOWN, Span::default());
         let mut agree = true;
-        for value in values {
-            let found = self.expr(value);
+        for (found, span) in types {
             match self.unify(common, found) {
-                Some(both) if both != common => (common, witness) = (both, value.span),
+                Some(both) if both != common => (common, witness) = (both, span),
                 None if agree => {
                     agree = false;
                     let (found, common) = (self.describe(found), self.describe(common));
                     let message = format!("{subject} must have one type, but this is {found}");
-                    let error = Diagnostic::new(value.span, message);
+                    let error = Diagnostic::new(span, message);
                     self.report(error.related(witness, format!("while this is {common}")));
                 }
                 _ => {}
@@ -260,8 +362,7 @@ impl<'a> Checker<'a> {
     ) -> T {
         self.scoped(|checker| {
             for Binder { name, domain, filter } in binders {
-                let help = "range over each element on its own";
-                let ty = checker.scalar_type(domain, "what follows `in`", help);
+                let ty = checker.ty(domain);
                 checker.bind(name, ty, "the variable of a `for` or a fold");
                 if let Some(filter) = filter {
                     checker.formula(filter, "a filter");

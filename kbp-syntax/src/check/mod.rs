@@ -1,11 +1,13 @@
 //! Names and types: all that can be checked without knowing the params.
 
 mod agents;
+mod data;
 mod declarations;
 mod defs;
 mod expr;
 mod order;
 mod parts;
+mod patterns;
 mod scope;
 mod statements;
 mod ty;
@@ -14,16 +16,16 @@ mod unknown;
 use std::sync::Arc;
 
 use kbp_model::instance::{Instance, Settings};
-use kbp_model::instantiate::instantiate;
+use kbp_model::instantiate::{ILL_TYPED, instantiate};
 use kbp_model::source::{Diagnostic, Span};
 use kbp_model::symbols::{self, Symbol};
 use kbp_model::tree::{Expr, System};
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use declarations::Members;
 use defs::Expansions;
 use scope::Scope;
-use ty::{AgentSets, Ty};
+use ty::{AgentSets, Compounds, Ty};
 
 /// Every mistake of names and types in a system, in the order of the text.
 pub fn check(system: &System) -> Vec<Diagnostic> {
@@ -45,6 +47,7 @@ pub fn instance(system: &Arc<System>, settings: &Settings) -> Result<Instance, V
             // What is ill-typed may well break other rules too, which would only distract.
             let overlap = |a: Span, b: Span| a.contains(b) || b.contains(a);
             more.retain(|error| !errors.iter().any(|first| overlap(first.span, error.span)));
+            more.retain(|error| errors.is_empty() || error.message != ILL_TYPED);
             errors.extend(more);
             errors.sort_by_key(|error| error.span);
         }
@@ -68,7 +71,11 @@ struct Checker<'a> {
     types: FxHashMap<Symbol, Ty>,
     /// By protocol.
     members: Vec<Members<'a>>,
-    variants: FxHashSet<(usize, &'a str)>,
+    /// The position of each variant, by its enum and its name.
+    variants: FxHashMap<(usize, &'a str), usize>,
+    /// The types of the fields of each variant of an enum. A struct is like one variant.
+    fields: FxHashMap<Symbol, Vec<Vec<Ty>>>,
+    compounds: Compounds,
     agent_sets: AgentSets,
     scope: Scope<'a>,
     expansions: Expansions,
@@ -83,7 +90,11 @@ impl<'a> Checker<'a> {
     /// A checker that has been through the top-level declarations.
     fn new(system: &'a System) -> Self {
         let variants = system.enums.iter().enumerate().flat_map(|(at, item)| {
-            item.variants.iter().map(move |(_, name)| (at, name.text.as_str()))
+            item.variants
+                .iter()
+                .enumerate()
+                .rev()
+                .map(move |(position, it)| ((at, it.name.text.as_str()), position))
         });
         let mut checker = Self {
             system,
@@ -91,6 +102,8 @@ impl<'a> Checker<'a> {
             types: FxHashMap::default(),
             members: system.protocols.iter().map(|_| Members::default()).collect(),
             variants: variants.collect(),
+            fields: FxHashMap::default(),
+            compounds: Compounds::default(),
             agent_sets: AgentSets::default(),
             scope: Scope::default(),
             expansions: Expansions::default(),

@@ -2,11 +2,10 @@
 
 use kbp_model::source::Diagnostic;
 use kbp_model::symbols::Symbol;
-use kbp_model::tree::{Expr, ExprKind, Phase, PhaseKind, Var};
+use kbp_model::tree::{Condition, Expr, ExprKind, Phase, PhaseKind, Var};
 
 use super::Checker;
 use super::scope::Meaning;
-use super::statements::root;
 use super::ty::{Base, Ty};
 
 impl<'a> Checker<'a> {
@@ -58,8 +57,9 @@ impl<'a> Checker<'a> {
     fn start_value(&mut self, var: &'a Var, declared: Ty) {
         let Some(start) = &var.start else { return };
         let found = self.expr(start);
-        // A value of lower rank fills the outer dimensions.
-        let wanted = Ty { rank: declared.rank.min(found.rank), ..declared };
+        // A value with fewer dimensions fills the outer dimensions.
+        let extra = self.compounds.depth(declared).saturating_sub(self.compounds.depth(found));
+        let wanted = (0..extra).fold(declared, |ty, _| self.compounds.element(ty).unwrap_or(ty));
         if declared.base != Base::Unknown {
             self.require(
                 start.span,
@@ -72,7 +72,7 @@ impl<'a> Checker<'a> {
 
     fn observed(&mut self, at: usize, keyword: &str, place: &'a Expr) {
         let rule = format!("`{keyword}` takes variables of the environment and their elements");
-        let ExprKind::Name(name) = &root(place).kind else {
+        let ExprKind::Name(name) = &self.target(place).kind else {
             let help = "keep the value in a variable of the environment, set by `transition`";
             self.report(Diagnostic::new(place.span, rule).help(help));
             return;
@@ -106,6 +106,13 @@ impl<'a> Checker<'a> {
         self.report(error);
     }
 
+    fn guarded_phases(&mut self, condition: &'a Condition, body: &'a [Phase]) {
+        self.scoped(|checker| {
+            checker.condition(condition);
+            checker.phases(body);
+        });
+    }
+
     fn phases(&mut self, phases: &'a [Phase]) {
         self.scoped(|checker| {
             for phase in phases {
@@ -119,6 +126,16 @@ impl<'a> Checker<'a> {
                         checker.under([binder], |checker| checker.phases(body));
                     }
                     PhaseKind::Loop(body) => checker.phases(body),
+                    PhaseKind::Break => {}
+                    PhaseKind::While(condition, body) => checker.guarded_phases(condition, body),
+                    PhaseKind::If(arms, otherwise) => {
+                        arms.iter()
+                            .for_each(|(condition, body)| checker.guarded_phases(condition, body));
+                        checker.phases(otherwise);
+                    }
+                    PhaseKind::Match(subject, arms) => {
+                        checker.arms(subject, arms, |checker, body| checker.phases(body));
+                    }
                     PhaseKind::Let(name, value) => {
                         let ty = checker.expr(value);
                         checker.bind(name, ty, "a `let`");

@@ -18,6 +18,8 @@ pub(super) struct Scope<'a> {
     pub protocol: Option<usize>,
     /// Whether that protocol's variables are in sight, as in its steps and `init`.
     pub sees_own: bool,
+    /// Whether this is a statement of `transition` or of a step.
+    pub in_statement: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -43,7 +45,7 @@ impl Meaning {
             Self::Own(_) => "a variable of this agent",
             Self::TopLevel(Symbol::Param(_)) => "a `param`",
             Self::TopLevel(Symbol::Const(_)) => "a `const`",
-            Self::TopLevel(Symbol::Alias(_) | Symbol::Enum(_)) => "a type",
+            Self::TopLevel(Symbol::Alias(_) | Symbol::Enum(_) | Symbol::Struct(_)) => "a type",
             Self::TopLevel(Symbol::Def(_)) => "a `def`",
             Self::TopLevel(Symbol::Var(_)) => "a variable of the environment",
             Self::TopLevel(Symbol::Protocol(_)) => "a protocol",

@@ -3,30 +3,32 @@
 use kbp_model::source::Diagnostic;
 use kbp_model::symbols::Symbol;
 use kbp_model::tree::{
-    Assigned, Condition, Enum, Expr, ExprKind, Name, Statement, StatementKind, Type,
+    Alternative, Assigned, Expr, ExprKind, Name, Statement, StatementKind, Type,
 };
 
 use super::Checker;
 use super::scope::Meaning;
 use super::ty::Ty;
 
-/// What stands under a place's indexes.
-pub(super) fn root(mut place: &Expr) -> &Expr {
-    while let ExprKind::Index(array, _) = &place.kind {
-        place = array;
+/// What stands under a place's indexes and fields.
+fn root(mut place: &Expr) -> &Expr {
+    while let ExprKind::Index(whole, _) | ExprKind::Field(whole, _) = &place.kind {
+        place = whole;
     }
     place
 }
 
 impl<'a> Checker<'a> {
     pub(super) fn block(&mut self, block: &'a [Statement]) {
+        let outer = std::mem::replace(&mut self.scope.in_statement, true);
         self.scoped(|checker| block.iter().for_each(|statement| checker.statement(statement)));
+        self.scope.in_statement = outer;
     }
 
     fn statement(&mut self, statement: &'a Statement) {
         match &statement.kind {
             StatementKind::Assign(place, value) | StatementKind::Next(place, value) => {
-                let ty = match self.forbidden_target(root(place)) {
+                let ty = match self.forbidden_target(self.target(place)) {
                     Some(error) => self.report(error),
                     None => self.expr(place),
                 };
@@ -37,6 +39,13 @@ impl<'a> Checker<'a> {
                 self.action(protocol.as_slice(), action, values);
             }
             StatementKind::Let(name, ty, value) => self.let_statement(name, ty.as_ref(), value),
+            StatementKind::Destructure(pattern, value) => {
+                let subject = self.subject(value);
+                self.bind_pattern(&subject, pattern, None);
+            }
+            StatementKind::Match(subject, arms) => {
+                _ = self.arms(subject, arms, |checker, body| checker.block(body))
+            }
             StatementKind::If(arms, otherwise) => {
                 for (condition, body) in arms {
                     self.scoped(|checker| {
@@ -48,9 +57,11 @@ impl<'a> Checker<'a> {
             }
             StatementKind::For(binder, body) => self.under([binder], |checker| checker.block(body)),
             StatementKind::Choose(arms, otherwise) => {
-                for (guard, body) in arms {
-                    self.formula(guard, "a guard");
-                    self.block(body);
+                for Alternative { binders, guard, body } in arms {
+                    self.under(binders, |checker| {
+                        checker.formula(guard, "a guard");
+                        checker.block(body);
+                    });
                 }
                 self.block(otherwise);
             }
@@ -79,39 +90,21 @@ impl<'a> Checker<'a> {
         }
     }
 
-    fn condition(&mut self, condition: &'a Condition) {
-        match condition {
-            Condition::Test(test) => _ = self.formula(test, "a condition"),
-            Condition::Action { action, bindings, agent } => {
-                self.distinct("the name", bindings.iter().flatten());
-                let protocols = self.agent(agent);
-                let types = self.payload_of_size(&protocols, action, bindings.len());
-                for (binding, ty) in bindings.iter().zip(types) {
-                    if let Some(name) = binding {
-                        self.refuse_value_as_pattern(name, &action.text);
-                        self.bind(name, ty, "part of a payload");
-                    }
+    /// The variable that a place is part of: a name, or `Agent.name`.
+    pub(super) fn target(&self, place: &'a Expr) -> &'a Expr {
+        let is_protocol =
+            |name: &Name| matches!(self.symbols.get(name.text.as_str()), Some(Symbol::Protocol(_)));
+        let mut target = root(place);
+        if matches!(&target.kind, ExprKind::Name(name) if is_protocol(name)) {
+            let mut part = place;
+            while let ExprKind::Index(whole, _) | ExprKind::Field(whole, _) = &part.kind {
+                if let ExprKind::Field(..) = part.kind {
+                    target = part;
                 }
+                part = whole;
             }
         }
-    }
-
-    /// Rust would compare a payload with such a name, or refuse it, and not bind it afresh.
-    fn refuse_value_as_pattern(&mut self, name: &Name, action: &str) {
-        let text = &name.text;
-        let has_variant =
-            |each: &&Enum| each.variants.iter().any(|variant| variant.1.text == *text);
-        let value = match self.symbols.get(text.as_str()) {
-            Some(Symbol::Const(_) | Symbol::Param(_)) => text.clone(),
-            _ => match self.system.enums.iter().find(has_variant) {
-                Some(declared) => format!("{}::{text}", declared.name.text),
-                None => return,
-            },
-        };
-        let message = format!("`{text}` names a value, but here it would stand for any payload");
-        let help =
-            format!("to compare, write `if Agent.does({action}({value}))`; or choose another name");
-        self.report(Diagnostic::new(name.span, message).help(help));
+        target
     }
 
     /// Why the code in scope may not assign to `target`, if it may not.
@@ -133,7 +126,7 @@ impl<'a> Checker<'a> {
                 return Some(refusal("`transition` cannot write to an agent's variable", &help));
             }
             _ => {
-                let help = "name a variable, or an element of one";
+                let help = "name a variable, or an element or a field of one";
                 return Some(refusal("this cannot be assigned to", help));
             }
         };

@@ -1,11 +1,13 @@
 //! Messages for names that mean nothing where they stand, with a guess at what was meant.
 
 use kbp_model::symbols::Symbol;
-use kbp_model::tree::{Name, Protocol};
+use kbp_model::tree::{Fields, Name, Protocol};
 
 use super::Checker;
 use super::ty::Ty;
-use crate::wording::{BUILT_INS, METHODS, did_you_mean, foreign_function, listed, mistake, usage};
+use crate::wording::{
+    BUILT_INS, METHODS, YIELDING, did_you_mean, foreign_function, listed, mistake, usage,
+};
 
 /// A guess searches the whole system, and nobody reads past this many messages.
 const MOST_GUESSES: usize = 50;
@@ -29,6 +31,7 @@ impl Checker<'_> {
             (checker.declared_elsewhere(text))
                 .or_else(|| usage(text))
                 .or_else(|| did_you_mean(text, words))
+                .or_else(|| is_upper_case(text).then(|| passing_in(text)))
         })
     }
 
@@ -47,7 +50,7 @@ impl Checker<'_> {
             }
         }
         let mut enums = self.system.enums.iter().enumerate();
-        if let Some((_, item)) = enums.find(|(at, _)| self.variants.contains(&(*at, text))) {
+        if let Some((_, item)) = enums.find(|(at, _)| self.variants.contains_key(&(*at, text))) {
             return Some(format!("write `{}::{text}`", item.name.text));
         }
         self.system.protocols.iter().find_map(|protocol| {
@@ -75,12 +78,15 @@ impl Checker<'_> {
         let text = name.text.as_str();
         self.unknown(name, format!("unknown function `{text}`"), |checker| {
             let defs = checker.system.defs.iter().map(|def| def.name.text.as_str());
-            let functions = defs.chain(BUILT_INS.iter().map(|(name, _)| *name));
-            (text == "does")
-                .then(|| "say whose action: `Agent.does(Action)`".to_owned())
+            let functions = defs.chain(BUILT_INS.iter().chain(YIELDING).map(|(name, _)| *name));
+            (text == "does" || text == "did")
+                .then(|| format!("say whose action: `Agent.{text}(Action)`"))
                 .or_else(|| foreign_function(text))
                 .or_else(|| checker.declared_elsewhere(text))
                 .or_else(|| did_you_mean(text, functions))
+                .or_else(|| {
+                    Some(format!("{SEES_NO_RUST}; declare it inside, as `def {text}(…) = …;`"))
+                })
         })
     }
 
@@ -97,16 +103,40 @@ impl Checker<'_> {
             if lower == "bool" || lower == "boolean" {
                 return Some("write `bool`".into());
             }
-            let types = (checker.symbols.iter())
-                .filter(|(_, symbol)| matches!(symbol, Symbol::Alias(_) | Symbol::Enum(_)));
+            let types = (checker.symbols.iter()).filter(|(_, symbol)| {
+                matches!(symbol, Symbol::Alias(_) | Symbol::Enum(_) | Symbol::Struct(_))
+            });
             did_you_mean(text, types.map(|(name, _)| *name).chain(["bool"]))
+                .or_else(|| Some(declaring_inside(text)))
+        })
+    }
+
+    pub(super) fn unknown_struct(&mut self, name: &Name) {
+        let text = name.text.as_str();
+        self.unknown(name, format!("unknown struct `{text}`"), |checker| {
+            let structs = checker.system.structs.iter().map(|item| item.name.text.as_str());
+            let is_action =
+                |it: &&Protocol| it.actions.iter().any(|action| action.name.text == text);
+            let acting = checker.system.protocols.iter().find(is_action).map(some_agent);
+            (acting.map(|agent| format!("this is an action: match it with `{agent}.action`")))
+                .or_else(|| checker.declared_elsewhere(text))
+                .or_else(|| did_you_mean(text, structs.chain(["Some"])))
+                .or_else(|| Some(declaring_inside(text)))
+        });
+    }
+
+    /// For a field that the struct or variant `title` does not have.
+    pub(super) fn unknown_part(&mut self, title: &str, fields: &Fields, name: &Name) -> Ty {
+        let message = format!("`{title}` has no field `{}`", name.text);
+        self.unknown(name, message, |_| {
+            one_of(name, "fields", fields.list.iter().map(|it| &it.name))
         })
     }
 
     pub(super) fn unknown_variant(&mut self, at: usize, name: &Name) {
         let item = &self.system.enums[at];
         let message = format!("`{}` has no variant `{}`", item.name.text, name.text);
-        let variants = item.variants.iter().map(|(_, name)| name);
+        let variants = item.variants.iter().map(|variant| &variant.name);
         self.unknown(name, message, |_| one_of(name, "variants", variants));
     }
 
@@ -128,7 +158,7 @@ impl Checker<'_> {
             );
             return self.report(mistake(
                 name.span,
-                "`.action` stands only in `if let`",
+                "`.action` stands only in `if let`, `match` and `matches!`",
                 Some(help),
             ));
         }
@@ -145,6 +175,27 @@ impl Checker<'_> {
             }
         })
     }
+}
+
+const SEES_NO_RUST: &str = "a system sees no names of the Rust code around it";
+
+fn is_upper_case(text: &str) -> bool {
+    text.starts_with(char::is_uppercase) && !text.contains(char::is_lowercase)
+}
+
+/// How a constant of the Rust code gets into a system.
+fn passing_in(text: &str) -> String {
+    let field = text.to_lowercase();
+    format!(
+        "{SEES_NO_RUST}; declare `param {text} = 1;`, and pass the value in with `model_with(Params {{ {field}: {text}, ..Params::default() }})`"
+    )
+}
+
+fn declaring_inside(text: &str) -> String {
+    if text == "Option" {
+        return "write `Option<Type>`".into();
+    }
+    format!("{SEES_NO_RUST}; declare `{text}` inside it, and `use` the generated type outside")
 }
 
 /// `Robot`, or `Node[j]`.

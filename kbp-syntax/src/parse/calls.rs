@@ -1,11 +1,16 @@
 //! Built-in functions, uses of a `def`, and what follows `Agent.`.
 
 use kbp_model::source::Diagnostic;
-use kbp_model::tree::{Attitude, Expr, ExprKind, Extreme, Fold, Name, Sharing};
+use kbp_model::tree::{
+    Attitude, Constructor, Expr, ExprKind, Extreme, Fold, Method, Modality, Name, Parts, Past,
+    Sharing,
+};
 
-use super::{Parse, Parser, Reported};
+use super::{Parse, Parser, Reported, iterators};
 use crate::tokens::Kind;
-use crate::wording::{METHODS, counted, did_you_mean, foreign_function, listed, mistake, usage};
+use crate::wording::{
+    METHODS, YIELDING, counted, did_you_mean, foreign_function, listed, mistake, usage,
+};
 
 const FOLDS: [Fold; 6] = [
     Fold::Forall,
@@ -16,10 +21,19 @@ const FOLDS: [Fold; 6] = [
     Fold::Extreme(Extreme::Max),
 ];
 
+const VALUE_METHODS: [Method; 5] =
+    [Method::IsSome, Method::IsNone, Method::Unwrap, Method::UnwrapOr, Method::Len];
+
 fn attitude(name: &Name) -> Option<Attitude> {
-    [Attitude::Knows, Attitude::Possible, Attitude::KnowsWhether, Attitude::KnowsValue]
-        .into_iter()
-        .find(|attitude| attitude.keyword() == name.text)
+    [
+        Attitude::Knows,
+        Attitude::Possible,
+        Attitude::KnowsWhether,
+        Attitude::KnowsValue,
+        Attitude::Known,
+    ]
+    .into_iter()
+    .find(|attitude| attitude.keyword() == name.text)
 }
 
 fn sharing(name: &Name) -> Option<Sharing> {
@@ -44,6 +58,19 @@ impl Parser<'_> {
             None => {}
         }
         let arguments = self.optional_list(Self::expr)?;
+        let word = name.text.as_str();
+        if YIELDING.iter().any(|known| known.0 == word) && self.declared.defs.contains(word) {
+            return Ok(ExprKind::Call(name, arguments));
+        }
+        let pasts = [Past::Initially, Past::Previous, Past::Once, Past::Historically];
+        if let Some(past) = pasts.into_iter().find(|past| past.keyword() == word) {
+            return self.exactly(&name, arguments).map(|[it]| ExprKind::Past(past, it));
+        }
+        if let Some(modality) =
+            [Modality::Can, Modality::Must].into_iter().find(|it| it.keyword() == word)
+        {
+            return self.exactly(&name, arguments).map(|[it]| ExprKind::Modal(modality, it));
+        }
         if let Some(attitude) = attitude(&name) {
             let [formula] = self.exactly(&name, arguments)?;
             return Ok(ExprKind::Knows(attitude, None, formula));
@@ -62,6 +89,12 @@ impl Parser<'_> {
             ("always", _) => self.exactly(&name, arguments).map(|[it]| ExprKind::Always(it))?,
             ("eventually", _) => {
                 self.exactly(&name, arguments).map(|[it]| ExprKind::Eventually(it))?
+            }
+            ("until", _) => self.exactly(&name, arguments).map(|[a, b]| ExprKind::Until(a, b))?,
+            ("since", _) => self.exactly(&name, arguments).map(|[a, b]| ExprKind::Since(a, b))?,
+            ("Some", _) => {
+                let [value] = self.exactly(&name, arguments)?;
+                ExprKind::Construct(Constructor::Some, Parts::Positional(vec![*value]))
             }
             ("next", 1) => self.exactly(&name, arguments).map(|[it]| ExprKind::Next(None, it))?,
             ("next", 2) => {
@@ -108,11 +141,10 @@ impl Parser<'_> {
         Ok(ExprKind::Fold(fold, Box::new(binder), Box::new(body)))
     }
 
-    /// What follows `agent.`.
+    /// What follows the dot after an agent or a value.
     pub(super) fn member(&mut self, agent: Expr) -> Parse<ExprKind> {
         if self.peek().kind == Kind::Literal {
-            let help = "there are no tuples; an element of an array is written `xs[0]`";
-            return Err(self.report(self.expectation("a name after `.`").help(help)));
+            return self.numbered_fields(agent);
         }
         let agent = Box::new(agent);
         let name = self.name("a name after `.`")?;
@@ -124,14 +156,28 @@ impl Parser<'_> {
             let [formula] = self.exactly(&name, arguments)?;
             return Ok(ExprKind::Knows(attitude, Some(agent), formula));
         }
-        if name.text != "does" {
+        if let Some(method) = VALUE_METHODS.into_iter().find(|it| it.keyword() == name.text) {
+            let arguments = self.optional_list(Self::expr)?;
+            if method == Method::UnwrapOr {
+                let [default] = self.exactly(&name, arguments)?;
+                return Ok(ExprKind::Method(method, agent, Some(default)));
+            }
+            return self.exactly(&name, arguments).map(|[]| ExprKind::Method(method, agent, None));
+        }
+        if iterators::METHODS.contains(&name.text.as_str()) {
+            return Err(self.refuse_iterator(*agent, name));
+        }
+        if name.text != "does" && name.text != "did" {
             return Err(self.report(unknown_method(&name)));
         }
         self.group("(", |parser| {
             let action = parser.action_name()?;
             let payload = parser.is("(").then(|| parser.optional_list(Self::expr)).transpose()?;
             parser.eat(",");
-            Ok(ExprKind::Does(agent, action, payload))
+            Ok(match name.text.as_str() {
+                "does" => ExprKind::Does(agent, action, payload),
+                _ => ExprKind::Did(agent, action, payload),
+            })
         })
     }
 
@@ -149,8 +195,12 @@ impl Parser<'_> {
 
 fn unknown_method(name: &Name) -> Diagnostic {
     let methods = METHODS.iter().copied();
-    let help = did_you_mean(&name.text, methods.clone())
+    let others = VALUE_METHODS.map(Method::keyword);
+    let help = did_you_mean(&name.text, methods.clone().chain(others))
         .or_else(|| usage(&name.text).or_else(|| foreign_function(&name.text)))
-        .unwrap_or_else(|| format!("only agents have methods: {}", listed(methods, "and")));
+        .unwrap_or_else(|| {
+            let (agents, values) = (listed(methods, "and"), listed(others, "and"));
+            format!("an agent has {agents}; options and arrays have {values}")
+        });
     Diagnostic::new(name.span, format!("there is no method `{}`", name.text)).help(help)
 }

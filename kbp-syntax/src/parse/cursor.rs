@@ -61,6 +61,9 @@ impl<'t> Parser<'t> {
 
     /// The `=` of a declaration or an assignment.
     pub(super) fn equals(&mut self, example: &str) -> Parse<()> {
+        if std::mem::take(&mut self.is_half_read) && self.eat(">=") {
+            return Ok(());
+        }
         if self.peek().is_any(&[":=", "=="]) {
             self.misspelled("is not how a value is given", "=");
             return Ok(());
@@ -70,6 +73,9 @@ impl<'t> Parser<'t> {
 
     pub(super) fn semicolon(&mut self) -> Parse<()> {
         let next = self.peek();
+        if self.in_bare_arm && (next.is(",") || next.ends_group()) {
+            return Ok(());
+        }
         if next.kind != Kind::Punct && (next.starts_line || next.ends_group()) {
             let last = self.previous();
             let error = Diagnostic::new(last.span, format!("expected `;` after `{}`", last.text));
@@ -191,6 +197,7 @@ impl<'t> Parser<'t> {
         }
         let after = self.peek().after;
         let in_guard = std::mem::take(&mut self.in_guard);
+        let in_bare_arm = std::mem::take(&mut self.in_bare_arm);
         let result = self.nested(|parser| {
             parser.at += 1;
             let value = inner(parser)?;
@@ -199,7 +206,7 @@ impl<'t> Parser<'t> {
             }
             Ok(value)
         });
-        self.in_guard = in_guard;
+        (self.in_guard, self.in_bare_arm) = (in_guard, in_bare_arm);
         self.at = after;
         result
     }

@@ -3,7 +3,7 @@
 use kbp_model::source::Span;
 use kbp_model::tree::{Expr, ExprKind, Operator};
 
-use super::{Parse, Parser, habits};
+use super::{Parse, Parser, habits, literal};
 use crate::tokens::Kind;
 
 const OPERATORS: [Operator; 16] = {
@@ -25,7 +25,7 @@ impl Parser<'_> {
         Expr { kind, span: self.since(start) }
     }
 
-    fn operations(&mut self, loosest: u8) -> Parse<Expr> {
+    pub(super) fn operations(&mut self, loosest: u8) -> Parse<Expr> {
         let mut left = self.prefixed()?;
         while let Some(level) = self.operator().map(Operator::precedence)
             && level >= loosest
@@ -63,7 +63,11 @@ impl Parser<'_> {
     }
 
     fn prefixed(&mut self) -> Parse<Expr> {
+        while self.in_closure && ["*", "**", "&"].into_iter().any(|sigil| self.eat(sigil)) {}
         let token = self.peek();
+        if let Some(least) = self.least_integer() {
+            return Ok(self.node(token.span, least));
+        }
         let is_word_for_not =
             token.is_any(&["not", "neg"]) && self.is_applied_without_parentheses();
         if is_word_for_not || token.is("~") {
@@ -74,6 +78,14 @@ impl Parser<'_> {
         let operand = Box::new(self.nested(Self::prefixed)?);
         let kind = if token.is("-") { ExprKind::Negate(operand) } else { ExprKind::Not(operand) };
         Ok(self.node(token.span, kind))
+    }
+
+    /// The least integer, which is no negation of one that fits.
+    pub(super) fn least_integer(&mut self) -> Option<ExprKind> {
+        let is_least =
+            self.is("-") && literal::magnitude(self.second()) == Ok(i64::MIN.unsigned_abs());
+        self.at += if is_least { 2 } else { 0 };
+        is_least.then_some(ExprKind::Int(i64::MIN))
     }
 
     /// Whether the current word has an operand right after it, as in `neg p`.

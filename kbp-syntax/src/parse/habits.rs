@@ -29,9 +29,9 @@ pub(super) fn remedy(token: &str) -> Option<&'static str> {
         "as" => "integers of any ranges mix freely; for a boolean write `if b { 1 } else { 0 }`",
         "in" => "to test for a range write `low <= x && x < high`",
         ".." | "..=" => "a range is a type: it stands after `:` or `in`",
-        "U" | "until" => "the temporal operators are `next`, `always` and `eventually`",
+        "U" | "until" => "write `until(p, q)`",
+        "S" | "since" => "write `since(p, q)`",
         "self" | "Self" => "an agent names its own variables bare, and asks `knows(formula)`",
-        "match" => "use `if` and `else if`, or `if let Send(v) = Agent.action`",
         "where" => "`where` follows `any`; a binder's filter is written `j in 0..N if condition`",
         _ => return None,
     })
@@ -40,15 +40,10 @@ pub(super) fn remedy(token: &str) -> Option<&'static str> {
 /// What to write for a word that starts an item or a statement elsewhere.
 pub(super) fn keyword(word: &str) -> Option<&'static str> {
     Some(match word {
-        "while" | "do" => {
-            "programs advance by ticks: write `repeat N { step { if condition { … } } }`, \
-             or `loop { … }` for a program that never ends"
-        }
+        "do" => "write `while condition { step { … } }`, or `loop { … }` with a `break`",
         "skip" | "pass" => "to do nothing, leave the block empty: `step {}`",
-        "return" | "break" | "continue" => {
-            "a block always runs to its end; guard the rest with `if`"
-        }
-        "match" | "switch" | "case" => "use `if` and `else if`, or `choose { guard => { … } }`",
+        "return" | "continue" => "a block always runs to its end; guard the rest with `if`",
+        "switch" | "case" => "write `match value { pattern => … }`, or `choose { guard => { … } }`",
         "elif" | "elsif" | "elseif" => "write `else if`",
         "begin" | "end" | "fi" | "od" => "blocks are written `{ … }`",
         "fn" | "define" | "function" => "write `def name(a, b) = expression;`",
@@ -57,7 +52,9 @@ pub(super) fn keyword(word: &str) -> Option<&'static str> {
         "init_cond" => "write `init condition;` in the `environment`",
         "observable" => "write `observes place;` in the protocol",
         "assert" | "invariant" | "property" => "write `spec name: always(formula);` in the system",
-        "struct" => "there are no records; declare a variable for each field",
+        "record" | "class" => "write `struct Name { field: Type }`",
+        "use" => "a system sees no names of the Rust code around it; declare what it needs inside",
+        "impl" => "write `impl` blocks outside the system, on the generated types",
         "pub" => "only a system has a visibility; its items share it",
         _ if word.starts_with("spec_") => "write `spec name: formula;`, and choose a `view`",
         _ => return None,
@@ -68,14 +65,17 @@ pub(super) fn keyword(word: &str) -> Option<&'static str> {
 pub(super) fn home(word: &str) -> Option<&'static str> {
     Some(match word {
         "system" => "outside any other system",
-        "param" | "const" | "type" | "enum" | "view" | "horizon" | "def" | "environment"
-        | "protocol" | "spec" => "at the top level of the system",
+        "param" | "const" | "type" | "enum" | "struct" | "view" | "horizon" | "def"
+        | "environment" | "protocol" | "spec" | "example" => "at the top level of the system",
         "var" | "init" => "directly in the `environment` or in a `protocol`",
         "fair" | "transition" => "directly in the `environment`",
         "observes" | "reads" | "actions" | "hidden" => "directly in a `protocol`",
         "step" | "repeat" | "loop" => "in the program of a `protocol`",
+        "while" | "break" => {
+            "between the steps of a `protocol`; within one tick, use `for` and `if`"
+        }
         "emit" | "next" => "in a `step` of a `protocol`",
-        "if" | "for" | "choose" => "in `transition { … }` or in a `step`",
+        "if" | "for" | "choose" | "match" => "in `transition { … }` or in a `step`",
         "let" => "in `transition { … }` or in a protocol; at the top level write `def` or `const`",
         _ => return None,
     })

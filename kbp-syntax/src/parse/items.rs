@@ -2,7 +2,7 @@
 
 use kbp_model::source::{Diagnostic, Span};
 use kbp_model::tree::{
-    Alias, Constant, Def, Docs, Enum, Environment, Expr, Name, Spec, System, Var, View,
+    Alias, Constant, Def, Docs, Environment, Expr, Name, Spec, System, Var, View,
 };
 use rustc_hash::FxHashMap;
 
@@ -15,12 +15,14 @@ const SYSTEM_ITEMS: &[&str] = &[
     "const",
     "type",
     "enum",
+    "struct",
     "view",
     "horizon",
     "def",
     "environment",
     "protocol",
     "spec",
+    "example",
 ];
 const ENVIRONMENT_ITEMS: &[&str] = &["var", "init", "fair", "transition"];
 
@@ -35,28 +37,16 @@ impl<'t> Parser<'t> {
         name: Name,
     ) -> Parse<System> {
         docs.extend_from_slice(&self.peek().docs);
-        let mut system = System {
-            docs,
-            visibility,
-            name,
-            params: Vec::new(),
-            consts: Vec::new(),
-            aliases: Vec::new(),
-            enums: Vec::new(),
-            view: None,
-            horizon: None,
-            defs: Vec::new(),
-            environment: Environment::default(),
-            protocols: Vec::new(),
-            specs: Vec::new(),
-        };
+        self.declared = self.gather_declared();
+        let mut system = System { docs, visibility, ..System::named(name) };
         let mut seen = Seen::default();
         self.entries(|parser| parser.system_item(&mut system, &mut seen))?;
         Ok(system)
     }
 
     fn system_item(&mut self, system: &mut System, seen: &mut Seen<'t>) -> Parse<()> {
-        let docs = self.peek().docs.clone();
+        let mut docs = self.peek().docs.clone();
+        let derives = self.derives(&mut docs)?;
         if self.is("pub") {
             self.unknown_item(SYSTEM_ITEMS);
             self.visibility();
@@ -65,13 +55,15 @@ impl<'t> Parser<'t> {
             "param" => system.params.push(self.constant(docs)?),
             "const" => system.consts.push(self.constant(docs)?),
             "type" => system.aliases.push(self.alias(docs)?),
-            "enum" => system.enums.push(self.enumeration(docs)?),
+            "enum" => system.enums.push(self.enumeration(docs, derives)?),
+            "struct" => system.structs.push(self.structure(docs, derives)?),
             "def" => system.defs.push(self.def()?),
-            "spec" => system.specs.push(self.spec(docs)?),
+            "spec" | "example" => system.specs.push(self.spec(docs)?),
             "protocol" => system.protocols.push(self.protocol(docs)?),
             "view" => {
                 self.only_once(seen, "a system", "remove one of them");
                 system.view = Some(self.view()?);
+                self.semicolon()?;
             }
             "horizon" => {
                 self.only_once(seen, "a system", "remove one of them");
@@ -117,6 +109,12 @@ impl<'t> Parser<'t> {
         let keyword = &self.skip().text;
         let name = self.declared_name("a name")?;
         let example = format!("{keyword} {} = value;", name.text);
+        // A type says how a table is indexed, or what `None` is of. A scalar needs none.
+        let first = self.second();
+        let is_compound = first.is_any(&["[", "(", "Option"])
+            || self.declared.types.contains(first.text.as_str());
+        let ty =
+            (keyword == "const" && is_compound && self.eat(":")).then(|| self.ty()).transpose()?;
         if self.is(":") {
             let message = format!("a `{keyword}` is declared without a type");
             return Err(self.refuse(self.peek().span, &message, &format!("write `{example}`")));
@@ -124,10 +122,10 @@ impl<'t> Parser<'t> {
         self.equals(&example)?;
         let value = self.expr()?;
         self.semicolon()?;
-        Ok(Constant { docs, name, value })
+        Ok(Constant { docs, name, ty, value })
     }
 
-    fn type_name(&mut self) -> Parse<Name> {
+    pub(super) fn type_name(&mut self) -> Parse<Name> {
         self.skip();
         let name = self.declared_name("a name for the type")?;
         if name.text == "bool" {
@@ -148,23 +146,6 @@ impl<'t> Parser<'t> {
         Ok(Alias { docs, name, ty })
     }
 
-    fn enumeration(&mut self, docs: Docs) -> Parse<Enum> {
-        let name = self.type_name()?;
-        let variants = self.group("{", |parser| parser.commas(Self::variant))?;
-        Ok(Enum { docs, name, variants })
-    }
-
-    fn variant(&mut self) -> Parse<(Docs, Name)> {
-        self.refuse_attributes();
-        let docs = self.peek().docs.clone();
-        let name = self.declared_name("the name of a variant")?;
-        if self.peek().is_any(&["(", "{", "="]) {
-            let help = "keep the data in a variable of its own; only actions have payloads";
-            return Err(self.refuse(self.peek().span, "a variant is just a name", help));
-        }
-        Ok((docs, name))
-    }
-
     fn view(&mut self) -> Parse<(View, Span)> {
         let word = self.peek();
         let views = [View::Clock, View::Recall, View::Observation];
@@ -176,7 +157,6 @@ impl<'t> Parser<'t> {
             return Err(self.report(self.expectation("a view").help(help)));
         };
         self.skip();
-        self.semicolon()?;
         Ok((view, word.span))
     }
 
@@ -200,20 +180,21 @@ impl<'t> Parser<'t> {
     }
 
     fn spec(&mut self, docs: Docs) -> Parse<Spec> {
-        const EXAMPLE: &str = "spec name: formula;";
-        self.skip();
+        let keyword = &self.skip().text;
+        let (is_example, usage) = (keyword == "example", format!("{keyword} name: formula;"));
         if self.second().is("(") || self.peek().is_any(&[":", "!", "("]) {
             return Err(self.refuse(
                 self.peek().span,
-                "a spec needs a name",
-                &format!("write `{EXAMPLE}`"),
+                if is_example { "an example needs a name" } else { "a spec needs a name" },
+                &format!("write `{usage}`"),
             ));
         }
         let name = self.declared_name("a name for the spec")?;
-        self.expect_in(":", EXAMPLE)?;
+        let view = self.eat("under").then(|| self.view()).transpose()?;
+        self.expect_in(":", &usage)?;
         let formula = self.expr()?;
         self.semicolon()?;
-        Ok(Spec { docs, name, formula })
+        Ok(Spec { docs, name, formula, is_example, view })
     }
 
     fn environment(&mut self, docs: Docs) -> Parse<Environment> {
@@ -270,7 +251,7 @@ impl<'t> Parser<'t> {
         self.expect_in(":", &format!("var {}: Type;", name.text))?;
         let ty = self.ty()?;
         let mut start = None;
-        if self.peek().is_any(&["=", ":=", "=="]) {
+        if self.peek().is_any(&["=", ":=", "==", ">="]) {
             self.equals("var name: Type = value;")?;
             if self.is("any") {
                 let help =

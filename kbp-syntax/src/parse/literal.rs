@@ -7,6 +7,15 @@ use kbp_model::source::Diagnostic;
 use crate::tokens::Token;
 
 pub(super) fn integer(token: &Token) -> Result<i64, Diagnostic> {
+    i64::try_from(magnitude(token)?).map_err(|_| too_large(token))
+}
+
+fn too_large(token: &Token) -> Diagnostic {
+    let help = format!("the largest is {}", i64::MAX);
+    Diagnostic::new(token.span, "this integer is too large").help(help)
+}
+
+pub(super) fn magnitude(token: &Token) -> Result<u64, Diagnostic> {
     let text = token.text.as_str();
     let error = |message: &str| Diagnostic::new(token.span, message);
     if !text.starts_with(|first: char| first.is_ascii_digit()) {
@@ -37,10 +46,8 @@ pub(super) fn integer(token: &Token) -> Result<i64, Diagnostic> {
         };
         return Err(error(&format!("an integer takes no suffix, found `{suffix}`")).help(help));
     }
-    i64::from_str_radix(&body.replace('_', ""), radix).map_err(|cause| match cause.kind() {
-        IntErrorKind::PosOverflow => {
-            error("this integer is too large").help(format!("the largest is {}", i64::MAX))
-        }
+    u64::from_str_radix(&body.replace('_', ""), radix).map_err(|cause| match cause.kind() {
+        IntErrorKind::PosOverflow => too_large(token),
         _ => error(&format!("`{text}` is not a number in base {radix}")),
     })
 }

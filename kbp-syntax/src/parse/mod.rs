@@ -2,11 +2,16 @@
 
 mod calls;
 mod cursor;
+mod data;
+mod declared;
 mod expr;
 mod habits;
 mod items;
+mod iterators;
 mod literal;
+mod matching;
 mod operand;
+mod patterns;
 mod protocol;
 mod recovery;
 mod statements;
@@ -16,6 +21,7 @@ use kbp_model::source::{Diagnostic, Span};
 use kbp_model::symbols::is_rust_keyword;
 use kbp_model::tree::{Expr, Name, System};
 
+use self::declared::Declared;
 use crate::tokens::{Kind, Token, Tokens};
 
 /// One system, or one stretch of text that should have been one.
@@ -31,6 +37,8 @@ pub struct Parsed {
     pub enums: Vec<Name>,
     /// The same for `protocol`.
     pub protocols: Vec<Name>,
+    /// The same for `struct`.
+    pub structs: Vec<Name>,
     /// The system, or all its syntax errors.
     pub system: Result<System, Vec<Diagnostic>>,
 }
@@ -47,7 +55,15 @@ pub fn parse(tokens: &Tokens) -> Vec<Parsed> {
 
 /// Reads one expression, which must be all of the input.
 pub fn parse_formula(tokens: &Tokens) -> Result<Expr, Vec<Diagnostic>> {
-    let mut parser = Parser::new(tokens);
+    formula(Parser::new(tokens))
+}
+
+/// The same for a formula about `system`, whose own names win over the words of the language.
+pub fn parse_formula_of(system: &System, tokens: &Tokens) -> Result<Expr, Vec<Diagnostic>> {
+    formula(Parser { declared: Declared::by(system), ..Parser::new(tokens) })
+}
+
+fn formula(mut parser: Parser<'_>) -> Result<Expr, Vec<Diagnostic>> {
     let formula = parser.expr().and_then(|formula| match parser.peek().kind {
         Kind::End => Ok(formula),
         _ => Err(parser.expected("an operator or the end of the formula")),
@@ -71,6 +87,15 @@ struct Parser<'t> {
     reported_depth: bool,
     /// In the guard of a `choose` arm, where `=>` ends the expression.
     in_guard: bool,
+    /// In an arm of a `match` that has no braces, where `,` ends a statement.
+    in_bare_arm: bool,
+    /// In a closure, where `*x` and `&x` are just `x`.
+    in_closure: bool,
+    /// Whether the first `>` of the current token has closed an `Option<…>`.
+    is_half_read: bool,
+    /// How many loops between steps enclose the current token.
+    loops: usize,
+    declared: Declared<'t>,
 }
 
 impl<'t> Parser<'t> {
@@ -83,6 +108,11 @@ impl<'t> Parser<'t> {
             peak: 0,
             reported_depth: false,
             in_guard: false,
+            in_bare_arm: false,
+            in_closure: false,
+            is_half_read: false,
+            loops: 0,
+            declared: Declared::default(),
         }
     }
 
@@ -107,9 +137,10 @@ impl<'t> Parser<'t> {
         }
         while self.eat(";") {}
         let span = self.tokens[start].span.to(self.tokens[self.at.saturating_sub(1)].span);
-        let [enums, protocols] = ["enum", "protocol"].map(|word| self.names_after(word, start));
+        let [enums, protocols, structs] =
+            ["enum", "protocol", "struct"].map(|word| self.names_after(word, start));
         let system = self.conclude(system);
-        Parsed { name: known_name, visibility, span, enums, protocols, system }
+        Parsed { name: known_name, visibility, span, enums, protocols, structs, system }
     }
 
     fn names_after(&self, keyword: &str, start: usize) -> Vec<Name> {

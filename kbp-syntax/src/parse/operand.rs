@@ -1,6 +1,6 @@
 //! What operators apply to: literals, names, brackets and `if`.
 
-use kbp_model::tree::{Each, Expr, ExprKind};
+use kbp_model::tree::{Constructor, Each, Expr, ExprKind, Parts};
 
 use super::{Parse, Parser, literal};
 use crate::tokens::Kind;
@@ -10,7 +10,36 @@ impl Parser<'_> {
     pub(super) fn operand(&mut self) -> Parse<Expr> {
         let token = self.peek();
         let kind = match token.text.as_str() {
+            "(" if self.is_at_tuple() => self.construction(Constructor::Tuple)?,
+            "(" if self.second().is(".")
+                && self.siblings(self.at + 1).any(|it| it.is_any(&["..", "..="])) =>
+            {
+                self.refuse_range_iterator()?
+            }
             "(" => self.group("(", Self::expr)?.kind,
+            "match" => {
+                let body = |parser: &mut Self| {
+                    if parser.is("{") { parser.value_block() } else { parser.expr() }
+                };
+                let (subject, arms) = self.match_arms(body)?;
+                ExprKind::Match(Box::new(subject), arms)
+            }
+            "matches" if self.second().is("!") => {
+                self.at += 2;
+                self.group("(", Self::matching)?
+            }
+            "None" if !self.declared.has_own_none && !self.second().is_any(&["::", "("]) => {
+                self.skip();
+                ExprKind::Construct(Constructor::None, Parts::Positional(Vec::new()))
+            }
+            "let" => {
+                let help = "it stands first in a condition; elsewhere write `matches!(value, pattern)`, or nest two `if let`s";
+                return Err(self.refuse(
+                    token.span,
+                    "a `let` cannot stand inside an expression",
+                    help,
+                ));
+            }
             "[" => self.group("[", Self::list)?,
             "if" => self.conditional()?,
             "true" | "false" => ExprKind::Bool(self.skip().is("true")),
@@ -49,7 +78,21 @@ impl Parser<'_> {
         }
         let name = self.name("an expression")?;
         if self.eat("::") {
-            Ok(ExprKind::Variant(name, self.name("the name of a variant")?))
+            let variant = self.name("the name of a variant")?;
+            let has_fields = self.is("(") || self.is_at_fields(&name.text, &variant);
+            match self.qualified(name, variant) {
+                Constructor::Variant(of, variant) if !has_fields => {
+                    Ok(ExprKind::Variant(of, variant))
+                }
+                Constructor::None => {
+                    Ok(ExprKind::Construct(Constructor::None, Parts::Positional(Vec::new())))
+                }
+                constructor => self.construction(constructor),
+            }
+        } else if self.is_at_fields("", &name)
+            || self.is("(") && self.declared.structs.contains(name.text.as_str())
+        {
+            self.construction(Constructor::Struct(name))
         } else if self.is("(") {
             self.call(name)
         } else {
@@ -93,23 +136,5 @@ impl Parser<'_> {
     pub(super) fn is_at_for_block(&self) -> bool {
         let stop = self.siblings(self.at + 1).find(|next| next.is_any(&["{", ";", "if", "for"]));
         self.peek().starts_line && stop.is_some_and(|stop| stop.is("{"))
-    }
-
-    fn conditional(&mut self) -> Parse<ExprKind> {
-        let start = self.peek().span;
-        let mut arms = Vec::new();
-        while self.eat("if") {
-            if self.is("let") {
-                let message = "`if let` is a statement, and has no value";
-                let help = "assign inside its blocks, or test with `Agent.does(Send(value))`";
-                return Err(self.refuse(self.peek().span, message, help));
-            }
-            arms.push((self.nested(Self::expr)?, self.group("{", Self::expr)?));
-            if !self.eat("else") {
-                let help = "add `else { … }`; for \"if a then b\" as a formula write `a ==> b`";
-                return Err(self.refuse(start, "an `if` that gives a value needs an `else`", help));
-            }
-        }
-        Ok(ExprKind::If(arms, Box::new(self.group("{", Self::expr)?)))
     }
 }

@@ -4,14 +4,16 @@ use kbp_model::source::Diagnostic;
 use kbp_model::tree::{
     Action, Assigned, Binder, Docs, Expr, Phase, PhaseKind, Protocol, StatementKind,
 };
+use kbp_model::walk::{bodies, find_phase};
 
 use super::statements::Site;
 use super::{Parse, Parser, Reported};
 
 const PROTOCOL_ITEMS: &[&str] = &[
-    "observes", "reads", "var", "hidden", "init", "actions", "step", "repeat", "for", "loop", "let",
+    "observes", "reads", "var", "hidden", "init", "actions", "step", "repeat", "for", "loop",
+    "while", "if", "match", "let",
 ];
-const PHASES: &[&str] = &["step", "repeat", "for", "loop", "let"];
+const PHASES: &[&str] = &["step", "repeat", "for", "loop", "while", "if", "match", "break", "let"];
 
 impl Parser<'_> {
     pub(super) fn protocol(&mut self, docs: Docs) -> Parse<Protocol> {
@@ -32,16 +34,19 @@ impl Parser<'_> {
             parser.entries(|parser| parser.protocol_item(&mut protocol))
         })?;
         protocol.family = family;
-        let mut from_loop =
-            protocol.program.iter().skip_while(|phase| !matches!(phase.kind, PhaseKind::Loop(_)));
+        self.refuse_after_endless(&protocol.program);
+        Ok(protocol)
+    }
+
+    fn refuse_after_endless(&mut self, phases: &[Phase]) {
+        let mut from_loop = phases.iter().skip_while(|phase| !is_endless(phase));
         if let (Some(endless), Some(unreachable)) = (from_loop.next(), from_loop.next()) {
             self.report(
                 Diagnostic::new(unreachable.span, "nothing can follow a `loop`, which never ends")
-                    .help("move this before the `loop` or into it, or use `repeat N { … }`")
+                    .help("move this before the `loop` or into it, add a `break`, or use `repeat N { … }`")
                     .related(endless.span, "the `loop` must be last in the program"),
             );
         }
-        Ok(protocol)
     }
 
     fn family(&mut self) -> Parse<Option<Binder>> {
@@ -107,25 +112,61 @@ impl Parser<'_> {
         let kind = if self.eat("step") {
             PhaseKind::Step(self.block(Site::Step)?)
         } else if self.eat("repeat") {
-            let (count, body) = self.headed(Self::repeat_count, Self::phases)?;
+            let (count, body) = self.headed(Self::repeat_count, Self::loop_body)?;
             PhaseKind::Repeat(count, body)
         } else if self.eat("for") {
-            let (binder, body) = self.headed(Self::binder, Self::phases)?;
+            let (binder, body) = self.headed(Self::binder, Self::loop_body)?;
             PhaseKind::For(binder, body)
         } else if self.eat("loop") {
             let errors = self.errors.len();
-            let body = self.phases()?;
-            if self.errors.len() == errors && !has_step(&body) {
+            let body = self.loop_body()?;
+            if self.errors.len() == errors && !has_step(&body) && !breaks(&body) {
                 let help = "to idle for ever, write `loop { step {} }`";
                 self.refuse(span, "a `loop` needs a `step`, or no time would pass", help);
             }
             PhaseKind::Loop(body)
+        } else if self.eat("while") {
+            let (condition, body) = self.headed(Self::condition, Self::loop_body)?;
+            PhaseKind::While(condition, body)
+        } else if self.peek().is_any(&["if", "match"]) && self.holds_steps() {
+            self.branch()?
+        } else if self.eat("break") {
+            if self.loops == 0 {
+                let help = "it leaves a `loop`, `while`, `repeat` or `for`; to skip steps, put them in an `if`";
+                self.refuse(span, "this `break` is in no loop", help);
+            }
+            if !self.peek().ends_group() {
+                self.semicolon()?;
+            }
+            PhaseKind::Break
         } else if self.is("let") {
             self.abbreviation()?
         } else {
             return Err(self.not_a_phase(allowed));
         };
         Ok(Phase { kind, span })
+    }
+
+    /// Whether the `if` or `match` that comes next is one between steps: it has no statement, or
+    /// has a step too.
+    fn holds_steps(&self) -> bool {
+        let mut is_over = false;
+        let whole = self.siblings(self.at).take_while(|token| {
+            !std::mem::replace(&mut is_over, token.is("{") && !self.tokens[token.after].is("else"))
+        });
+        let tokens = &self.tokens[self.at..whole.last().map_or(self.at, |last| last.after)];
+        let has = |words| tokens.iter().any(|token| token.is_any(words));
+        has(&["step"]) || !has(&["emit", "next", "choose"])
+    }
+
+    fn branch(&mut self) -> Parse<PhaseKind> {
+        if self.is("if") {
+            let (arms, otherwise) = self.if_chain(Self::arm_phases)?;
+            return Ok(PhaseKind::If(arms, otherwise));
+        }
+        let (subject, arms) =
+            self.match_arms(|parser| parser.arm_entries(Self::arm_phases, |it| it.phase(PHASES)))?;
+        Ok(PhaseKind::Match(subject, arms))
     }
 
     fn repeat_count(&mut self) -> Parse<Expr> {
@@ -136,24 +177,33 @@ impl Parser<'_> {
         self.expr()
     }
 
-    /// The body of `repeat`, `for` or `loop`.
     fn phases(&mut self) -> Parse<Vec<Phase>> {
         let mut phases = Vec::new();
-        self.entries(|parser| {
-            let phase = parser.phase(PHASES)?;
-            if let PhaseKind::Loop(_) = phase.kind {
-                let message = "a `loop` cannot stand inside `repeat`, `for` or another `loop`";
-                let help = "it never ends, so put it last at the top level of the protocol";
-                parser.refuse(phase.span, message, help);
-            }
-            phases.push(phase);
-            Ok(())
-        })?;
+        self.entries(|parser| parser.phase(PHASES).map(|phase| phases.push(phase)))?;
         Ok(phases)
     }
 
+    fn arm_phases(&mut self) -> Parse<Vec<Phase>> {
+        self.phases().inspect(|phases| self.refuse_after_endless(phases))
+    }
+
+    /// The body of `repeat`, `for`, `while` or `loop`.
+    fn loop_body(&mut self) -> Parse<Vec<Phase>> {
+        self.loops += 1;
+        let phases = self.phases();
+        self.loops -= 1;
+        for phase in phases.iter().flatten().filter(|phase| is_endless(phase)) {
+            let message = "a `loop` with no `break` cannot stand inside another loop";
+            let help =
+                "it never ends, so put it last at the top level of the protocol, or add a `break`";
+            self.refuse(phase.span, message, help);
+        }
+        phases
+    }
+
     fn abbreviation(&mut self) -> Parse<PhaseKind> {
-        match self.let_statement(Site::Step)? {
+        let start = self.peek().span;
+        match self.let_statement()? {
             StatementKind::Let(name, None, Assigned::Value(value)) => {
                 Ok(PhaseKind::Let(name, value))
             }
@@ -161,14 +211,21 @@ impl Parser<'_> {
                 let help = "remove the type; for a value that lasts between ticks, declare a `var`";
                 Err(self.refuse(ty.span, "a `let` between steps has no type", help))
             }
-            // `let_statement` has refused the `any`.
-            _ => Err(Reported),
+            StatementKind::Destructure(pattern, _) => {
+                let help = "name the whole value, or take it apart inside a `step`";
+                Err(self.refuse(pattern.span, "a `let` between steps has no pattern", help))
+            }
+            _ => {
+                let message = "a `let` between steps is an abbreviation, and cannot be `any`";
+                let help = "make the choice inside a `step`; to keep it, write `next x = any;`";
+                Err(self.refuse(self.since(start), message, help))
+            }
         }
     }
 
     fn not_a_phase(&mut self, allowed: &[&str]) -> Reported {
         let first = self.peek();
-        if !first.is_any(&["emit", "next", "if", "choose"]) && !self.is_at_assignment() {
+        if !first.is_any(&["emit", "next", "if", "match", "choose"]) && !self.is_at_assignment() {
             return self.unknown_item(allowed);
         }
         let block = self.siblings(self.at).find(|token| token.is_any(&["{", ";"]));
@@ -184,11 +241,18 @@ impl Parser<'_> {
 }
 
 fn has_step(phases: &[Phase]) -> bool {
-    phases.iter().any(|phase| match &phase.kind {
-        PhaseKind::Step(_) => true,
-        PhaseKind::Repeat(_, body) | PhaseKind::For(_, body) | PhaseKind::Loop(body) => {
-            has_step(body)
-        }
-        PhaseKind::Let(..) => false,
+    find_phase(phases, |kind| matches!(kind, PhaseKind::Step(_))).is_some()
+}
+
+/// Whether the body of a loop has a `break` that leaves that loop.
+fn breaks(body: &[Phase]) -> bool {
+    body.iter().any(|phase| match phase.kind {
+        PhaseKind::Break => true,
+        PhaseKind::If(..) | PhaseKind::Match(..) => bodies(phase).into_iter().any(breaks),
+        _ => false,
     })
+}
+
+fn is_endless(phase: &Phase) -> bool {
+    matches!(&phase.kind, PhaseKind::Loop(body) if !breaks(body))
 }

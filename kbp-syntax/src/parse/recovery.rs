@@ -4,8 +4,8 @@ use super::{Parse, Parser, Reported};
 use crate::tokens::Kind;
 
 /// Words that, first on a line, most likely start an item or a statement.
-const STARTERS: &str = "param const type enum view horizon def environment protocol spec var hidden \
-    init fair transition observes reads actions step repeat loop let emit next choose";
+const STARTERS: &str = "param const type enum struct view horizon def environment protocol spec var \
+    hidden init fair transition observes reads actions step repeat loop while break let emit next choose";
 
 impl Parser<'_> {
     /// A block of items or statements. One that fails is passed over.
@@ -54,7 +54,10 @@ impl Parser<'_> {
 
     /// Whether a place and an assignment operator come next.
     pub(super) fn is_at_assignment(&self) -> bool {
-        let mut rest = self.siblings(self.peek().after).skip_while(|token| token.is("["));
+        let mut after_dot = false;
+        let mut rest = self.siblings(self.peek().after).skip_while(|token| {
+            std::mem::replace(&mut after_dot, token.is(".")) || token.is_any(&["[", "."])
+        });
         self.peek().kind == Kind::Word
             && rest.next().is_some_and(|token| token.is_any(&["=", ":=", "+=", "-="]))
     }
@@ -82,11 +85,11 @@ impl Parser<'_> {
 
     /// Reports and passes attributes, and the line comments of other languages.
     pub(super) fn refuse_attributes(&mut self) {
-        while self.is("#") || self.is("-") && self.second().is("-") {
+        while self.is("#") && !self.is_at_derive() || self.is("-") && self.second().is("-") {
             let start = self.skip();
             self.eat("!");
             if start.is("#") && self.eat("[") {
-                let help = "remove it; only doc comments pass to the generated items";
+                let help = "remove it; only doc comments, and `derive` on a struct or an enum, pass to the generated items";
                 self.refuse(self.since(start.span), "attributes are not supported", help);
                 continue;
             }

@@ -1,6 +1,9 @@
 //! The statements of a transition or of a step.
 
-use kbp_model::tree::{Assigned, Block, Condition, Expr, ExprKind, Name, Statement, StatementKind};
+use kbp_model::print::expression_text;
+use kbp_model::tree::{
+    Alternative, Assigned, Binder, Block, Expr, ExprKind, Operator, Statement, StatementKind,
+};
 
 use super::{Parse, Parser, Reported, habits};
 use crate::tokens::Kind;
@@ -13,18 +16,26 @@ pub(super) enum Site {
     Step,
 }
 
+const SHORT_FORMS: [(&str, Operator); 5] = {
+    use Operator::*;
+    [("+=", Add), ("-=", Sub), ("*=", Mul), ("/=", Div), ("%=", Rem)]
+};
 const UPDATES: &[&str] = &["+=", "-=", "*=", "/=", "%=", "^=", "|=", "&=", "++"];
 
 impl Parser<'_> {
     pub(super) fn block(&mut self, site: Site) -> Parse<Block> {
         let mut block = Block::new();
         self.entries(|parser| {
-            let start = parser.peek().span;
-            let kind = parser.statement(site)?;
-            block.push(Statement { kind, span: parser.since(start) });
+            block.push(parser.located_statement(site)?);
             Ok(())
         })?;
         Ok(block)
+    }
+
+    fn located_statement(&mut self, site: Site) -> Parse<Statement> {
+        let start = self.peek().span;
+        let kind = self.statement(site)?;
+        Ok(Statement { kind, span: self.since(start) })
     }
 
     fn statement(&mut self, site: Site) -> Parse<StatementKind> {
@@ -32,8 +43,17 @@ impl Parser<'_> {
         // Most of our words can also name a variable, so what follows them decides.
         let starts_place = second.is_any(&["=", ":=", "==", "[", "."]) || second.is_any(UPDATES);
         match first.text.as_str() {
-            "let" => self.let_statement(site),
-            "if" => self.if_statement(site),
+            "let" => self.let_statement(),
+            "if" => {
+                let (arms, otherwise) = self.if_chain(|parser| parser.block(site))?;
+                Ok(StatementKind::If(arms, otherwise))
+            }
+            "match" => {
+                let (subject, arms) = self.match_arms(|parser| {
+                    parser.arm_entries(|it| it.block(site), |it| it.located_statement(site))
+                })?;
+                Ok(StatementKind::Match(subject, arms))
+            }
             "for" => {
                 self.skip();
                 let (binder, body) = self.headed(Self::binder, |parser| parser.block(site))?;
@@ -60,7 +80,7 @@ impl Parser<'_> {
 
     fn not_a_statement(&mut self, site: Site) -> Reported {
         let first = self.peek();
-        if site == Site::Step && first.is_any(&["step", "repeat", "loop"]) {
+        if site == Site::Step && first.is_any(&["step", "repeat", "loop", "while"]) {
             let message = format!("`{}` cannot stand inside a `step`", first.text);
             let help = "a step is exactly one tick: put steps one after another, \
                         each with its own `if`, `for` or `choose` inside";
@@ -70,13 +90,15 @@ impl Parser<'_> {
             return self.unknown_item(&[]);
         }
         let help = (habits::keyword(&first.text).map(str::to_owned))
-            .or_else(|| did_you_mean(&first.text, ["let", "if", "for", "choose", "emit", "next"]))
+            .or_else(|| {
+                did_you_mean(&first.text, ["let", "if", "match", "for", "choose", "emit", "next"])
+            })
             .unwrap_or_else(|| {
                 let own = match site {
                     Site::Transition => "`x = value;`",
                     Site::Step => "`emit Action;`, `next x = value;`",
                 };
-                format!("the statements here are {own}, `let`, `if`, `for` and `choose`")
+                format!("the statements here are {own}, `let`, `if`, `match`, `for` and `choose`")
             });
         self.report(self.expectation("a statement").help(help))
     }
@@ -89,15 +111,30 @@ impl Parser<'_> {
             self.refuse(keyword.span, "the environment cannot `emit`", help);
         }
         let action = self.action_name()?;
-        let payload = self.optional_list(Self::expr)?;
+        let payload = self.optional_list(Self::payload)?;
         self.semicolon()?;
         Ok(StatementKind::Emit(action, payload))
+    }
+
+    fn payload(&mut self) -> Parse<Expr> {
+        if self.is("any") && (self.second().is(",") || self.second().ends_group()) {
+            return Ok(Expr { kind: ExprKind::Any, span: self.skip().span });
+        }
+        self.expr()
     }
 
     /// An assignment with no `next` before it.
     fn bare_assignment(&mut self, site: Site) -> Parse<StatementKind> {
         let first = self.peek();
         let place = self.suffixed()?;
+        let mut short = SHORT_FORMS.into_iter().filter(|_| site == Site::Transition);
+        if let Some((_, operator)) = short.find(|form| self.eat(form.0)) {
+            let operand = self.expr()?;
+            let value = ExprKind::Chain(Box::new(place.clone()), vec![(operator, operand)]);
+            let value = self.node(first.span, value);
+            self.semicolon()?;
+            return Ok(StatementKind::Assign(place, Assigned::Value(value)));
+        }
         if site == Site::Transition {
             return Ok(StatementKind::Assign(place, self.assigned("x = value;")?));
         }
@@ -105,6 +142,9 @@ impl Parser<'_> {
         let target = match place.kind {
             ExprKind::Name(_) => Some(first.text.clone()),
             ExprKind::Index(..) => Some(format!("{}[…]", first.text)),
+            ExprKind::Field(..) if !first.text.starts_with(char::is_uppercase) => {
+                Some(expression_text(&place))
+            }
             // `next` would not mend this, and the checker says what would.
             _ => None,
         };
@@ -128,7 +168,13 @@ impl Parser<'_> {
                 update => format!("x {} value", &update[..1]),
             };
             let help = format!("write `{}`", example.replace("value", &operation));
-            return Err(self.refuse(token.span, &format!("there is no `{}`", token.text), &help));
+            let is_short_form = SHORT_FORMS.iter().any(|form| token.is(form.0));
+            let place = if is_short_form { " outside an assignment in `transition`" } else { "" };
+            return Err(self.refuse(
+                token.span,
+                &format!("there is no `{}`{place}", token.text),
+                &help,
+            ));
         }
         self.equals(example)?;
         let is_choice = self.is("any") && !self.second().is("(");
@@ -147,84 +193,58 @@ impl Parser<'_> {
         Ok(value)
     }
 
-    pub(super) fn let_statement(&mut self, site: Site) -> Parse<StatementKind> {
+    pub(super) fn let_statement(&mut self) -> Parse<StatementKind> {
         self.skip();
         if self.eat("mut") {
             let help = "remove `mut`; write a second `let`, or declare a `var`";
             self.refuse(self.previous().span, "a `let` never changes", help);
         }
+        if self.peek().is_any(&["(", "[", "_"]) || self.second().is_any(&["(", "{", "::"]) {
+            let pattern = self.single_pattern()?;
+            self.equals("let (a, b) = value;")?;
+            let value = self.expr()?;
+            if self.is("else") {
+                let help = "write `if let pattern = value { … }`";
+                return Err(self.refuse(self.peek().span, "a `let` has no `else`", help));
+            }
+            self.semicolon()?;
+            return Ok(StatementKind::Destructure(pattern, value));
+        }
         let name = self.declared_name("a name")?;
         let ty = self.eat(":").then(|| self.ty()).transpose()?;
-        let any = self.second().span;
         let value = self.assigned("let x = value;")?;
-        if let Assigned::Any(_) = value {
-            if site == Site::Step {
-                let message = "a protocol's `let` is an abbreviation, and cannot be `any`";
-                let help = "make the choice with `choose { … }`, or with `next x = any;`";
-                self.refuse(any, message, help);
-            } else if ty.is_none() {
-                let help = format!("write `let {}: Type = any;`", name.text);
-                self.refuse(name.span, "`any` needs a type to choose from", &help);
-            }
+        if let (Assigned::Any(_), None) = (&value, &ty) {
+            let help = format!("write `let {}: Type = any;`", name.text);
+            self.refuse(name.span, "`any` needs a type to choose from", &help);
         }
         Ok(StatementKind::Let(name, ty, value))
-    }
-
-    fn if_statement(&mut self, site: Site) -> Parse<StatementKind> {
-        let mut arms = Vec::new();
-        while self.eat("if") {
-            match self.headed(Self::condition, |parser| parser.block(site)) {
-                Ok(arm) => arms.push(arm),
-                Err(Reported) if self.is("else") => {}
-                Err(reported) => return Err(reported),
-            }
-            if !self.eat("else") {
-                return Ok(StatementKind::If(arms, Block::new()));
-            }
-        }
-        Ok(StatementKind::If(arms, self.block(site)?))
-    }
-
-    fn condition(&mut self) -> Parse<Condition> {
-        const EXAMPLE: &str = "if let Send(value) = Agent.action { … }";
-        if !self.eat("let") {
-            return Ok(Condition::Test(self.expr()?));
-        }
-        let action = self.action_name()?;
-        let bindings = self.optional_list(Self::payload_binding)?;
-        self.equals(EXAMPLE)?;
-        let tested = self.suffixed()?;
-        if self.operator().is_some() {
-            let help = "put the further condition in an `if` inside the block";
-            return Err(self.report(self.expectation("`{`").help(help)));
-        }
-        match tested.kind {
-            ExprKind::Field(agent, field) if field.text == "action" => {
-                Ok(Condition::Action { action, bindings, agent: *agent })
-            }
-            _ => {
-                let help = format!("write `{EXAMPLE}`, or compare values with `==`");
-                Err(self.refuse(tested.span, "`if let` matches only an agent's `.action`", &help))
-            }
-        }
-    }
-
-    fn payload_binding(&mut self) -> Parse<Option<Name>> {
-        if self.peek().kind != Kind::Word
-            || self.peek().is_any(&["true", "false"])
-            || self.second().is("::")
-        {
-            let help = "to test for one payload, write `if Agent.does(Send(3))`";
-            return Err(self.report(self.expectation("a name or `_`").help(help)));
-        }
-        Ok(Some(self.binding("a name or `_`")?).filter(|name| name.text != "_"))
     }
 
     /// What stands between the braces of `choose`.
     fn arms(&mut self, site: Site) -> Parse<StatementKind> {
         let (mut arms, mut otherwise) = (Vec::new(), Block::new());
+        self.alternatives_under(&[], site, &mut arms, &mut otherwise)?;
+        Ok(StatementKind::Choose(arms, otherwise))
+    }
+
+    /// Arms of a `choose`, inside the `for`s that have these binders.
+    fn alternatives_under(
+        &mut self,
+        binders: &[Binder],
+        site: Site,
+        arms: &mut Vec<Alternative>,
+        otherwise: &mut Block,
+    ) -> Parse<()> {
         while !self.peek().ends_group() {
             let start = self.peek().span;
+            if self.eat("for") {
+                let binders = [binders, &[self.binder()?]].concat();
+                self.group("{", |parser| {
+                    parser.alternatives_under(&binders, site, arms, otherwise)
+                })?;
+                self.eat(",");
+                continue;
+            }
             let arm = self.headed(Self::guard, |parser| parser.arm_body(site));
             let passed_body = self.previous().is("}") && self.previous().span > start;
             if arm.is_err() && !passed_body {
@@ -232,8 +252,12 @@ impl Parser<'_> {
             }
             let _ = self.eat(",") || self.eat(";");
             match arm {
-                Ok((Some(guard), body)) => arms.push((guard, body)),
-                Ok((None, body)) if self.peek().ends_group() => otherwise = body,
+                Ok((Some(guard), body)) => {
+                    arms.push(Alternative { binders: binders.to_vec(), guard, body })
+                }
+                Ok((None, body)) if self.peek().ends_group() && binders.is_empty() => {
+                    *otherwise = body
+                }
                 Ok((None, _)) => {
                     let help = "move it to the end; it is taken when no guard holds";
                     self.refuse(start, "`otherwise` must be the last arm", help);
@@ -241,7 +265,7 @@ impl Parser<'_> {
                 Err(Reported) => {}
             }
         }
-        Ok(StatementKind::Choose(arms, otherwise))
+        Ok(())
     }
 
     /// A guard and its `=>`; `None` for `otherwise`.

@@ -6,14 +6,24 @@ use super::{Parse, Parser};
 use crate::tokens::Kind;
 
 const TYPES: &str = "a type is `bool`, a range such as `0..N` or `1..=5`, an array such as \
-                     `[bool; N]`, or the name of an `enum` or a `type`";
+                     `[bool; N]`, a tuple, an `Option<…>`, or the name of an `enum`, a `struct` \
+                     or a `type`";
 
 impl Parser<'_> {
     pub(super) fn ty(&mut self) -> Parse<Type> {
         let start = self.peek().span;
         let encloses_range =
             self.is("(") && self.siblings(self.at + 1).any(|token| token.is_any(&["..", "..="]));
-        let kind = if encloses_range {
+        let kind = if self.is_at_tuple() {
+            TypeKind::Tuple(self.group("(", |parser| parser.commas(Self::ty))?)
+        } else if self.is("Option") && self.second().is("<") {
+            self.at += 2;
+            TypeKind::Option(Box::new(self.nested(Self::option_payload)?))
+        } else if self.declared.structs.contains(self.peek().text.as_str()) && self.second().is("{")
+        {
+            // The braces are the body of a `for`, and no value.
+            TypeKind::Named(self.name("a type")?)
+        } else if encloses_range {
             self.group("(", Self::ty)?.kind
         } else if self.is("[") && !self.second().is("[") {
             self.group("[", Self::array_type)?
@@ -21,6 +31,24 @@ impl Parser<'_> {
             self.range_or_name()?
         };
         Ok(Type { kind, span: self.since(start) })
+    }
+
+    /// Whether parentheses with a comma in them come next.
+    pub(super) fn is_at_tuple(&self) -> bool {
+        self.is("(") && self.siblings(self.at + 1).any(|token| token.is(","))
+    }
+
+    /// What follows `Option<`. The `>` may be half of a token.
+    fn option_payload(&mut self) -> Parse<Type> {
+        let payload = self.ty()?;
+        if self.is(">>") && std::mem::take(&mut self.is_half_read) {
+            self.skip();
+        } else if self.peek().is_any(&[">>", ">="]) {
+            self.is_half_read = true;
+        } else {
+            self.expect_in(">", "Option<Type>")?;
+        }
+        Ok(payload)
     }
 
     fn array_type(&mut self) -> Parse<TypeKind> {
@@ -45,7 +73,7 @@ impl Parser<'_> {
                 _ => Err(self.refuse(low.span, "expected a type, found an expression", TYPES)),
             };
         }
-        if self.peek().ends_group() || self.peek().is_any(&[";", ",", "=", "{"]) {
+        if self.peek().ends_group() || self.peek().is_any(&[";", ",", "=", "{", ">"]) {
             let help = "every range is finite, such as `0..N` or `0..=9`";
             return Err(self.report(self.expectation("the end of the range").help(help)));
         }

@@ -153,6 +153,7 @@ fn with_probe(system: &System, test: &KnowledgeTest) -> System {
                     add(body, statement);
                 }
                 PhaseKind::Let(..) => {}
+                other => unimplemented!("{other:?}"),
             }
         }
     }

@@ -93,6 +93,17 @@ impl<'c, 'a> Context<'c, 'a> {
 
     pub fn value(&self, expr: &'a Expr, scope: &Scope<'a>) -> Eval<'a, Value> {
         Ok(match &expr.kind {
+            ExprKind::Construct(..)
+            | ExprKind::Method(..)
+            | ExprKind::Match(..)
+            | ExprKind::Matches(_)
+            | ExprKind::Action(_)
+            | ExprKind::Any
+            | ExprKind::Did(..)
+            | ExprKind::Until(..)
+            | ExprKind::Modal(..)
+            | ExprKind::Past(..)
+            | ExprKind::Since(..) => unimplemented!("{expr:?}"),
             ExprKind::Bool(truth) => Value::Bool(*truth),
             ExprKind::Int(number) => Value::Int(*number),
             ExprKind::Time => Value::Int(self.time as i64),

@@ -41,6 +41,7 @@ impl<'a> Labelling<'_, 'a> {
             faults.faults_or(match attitude {
                 Attitude::Knows => !values.contains(&Value::Bool(false)),
                 Attitude::Possible => values.contains(&Value::Bool(true)),
+                Attitude::Known => unimplemented!("known"),
                 Attitude::KnowsWhether | Attitude::KnowsValue => values.len() == 1,
             })
         };

@@ -127,7 +127,7 @@ impl<'a> Model<'a> {
             Value::Int(number) => number.to_string(),
             Value::Variant(number, variant) => {
                 let declared = &self.system.enums[number];
-                format!("{}::{}", declared.name.text, declared.variants[variant].1.text)
+                format!("{}::{}", declared.name.text, declared.variants[variant].name.text)
             }
             _ => panic!("{value:?} is not a scalar"),
         }
@@ -219,6 +219,10 @@ impl<'a> Model<'a> {
                     agent.loop_start = Some(agent.steps.len());
                     self.unroll(body, scope.clone(), agent);
                 }
+                PhaseKind::While(..)
+                | PhaseKind::If(..)
+                | PhaseKind::Match(..)
+                | PhaseKind::Break => unimplemented!("{phase:?}"),
                 PhaseKind::Let(name, expr) => {
                     scope = scope.bind(name, Binding::Deferred(scope.close(expr), None));
                 }

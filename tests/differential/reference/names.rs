@@ -89,7 +89,7 @@ impl<'c, 'a> Context<'c, 'a> {
     pub fn variant(&self, name: &str, variant: &str) -> Value {
         let enums = &self.model.system.enums;
         let number = enums.iter().position(|known| known.name.text == name).expect("an enum");
-        let variant = enums[number].variants.iter().position(|(_, known)| known.text == variant);
+        let variant = enums[number].variants.iter().position(|known| known.name.text == variant);
         Value::Variant(number, variant.expect("a variant"))
     }
 
@@ -102,6 +102,7 @@ impl<'c, 'a> Context<'c, 'a> {
         let system = self.model.system;
         match &ty.kind {
             TypeKind::Bool => Ty::Bool,
+            TypeKind::Tuple(_) | TypeKind::Option(_) => unimplemented!("{ty:?}"),
             TypeKind::Range { low, high, inclusive } => {
                 let bound = |expr| certain(self.value(expr, scope)).int();
                 Ty::Range(bound(low), bound(high) - i64::from(!inclusive))

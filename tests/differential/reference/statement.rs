@@ -2,7 +2,10 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use kbp_model::tree::{Assigned, Condition, Expr, Name, Statement, StatementKind, Type};
+use kbp_model::tree::{
+    Assigned, Condition, Constructor, Expr, ExprKind, Name, Parts, PatternKind, Statement,
+    StatementKind, Type,
+};
 
 use super::expression::{Context, Eval, Stop, all, both};
 use super::findings::FaultKind;
@@ -113,12 +116,15 @@ impl<'a> Runner<'_, 'a> {
                 Ok(effects)
             }
             StatementKind::Choose(arms, otherwise) => {
-                let open = all(arms.iter().map(|(guard, _)| context.test(guard, scope)))?;
+                let open = all(arms.iter().map(|arm| context.test(&arm.guard, scope)))?;
                 if !open.contains(&true) {
                     return self.block(otherwise, scope, so_far.clone());
                 }
                 let taken = arms.iter().zip(open).filter(|(_, open)| *open);
-                union(taken.map(|((_, body), _)| self.block(body, scope, so_far.clone())))
+                union(taken.map(|(arm, _)| self.block(&arm.body, scope, so_far.clone())))
+            }
+            StatementKind::Destructure(..) | StatementKind::Match(..) => {
+                unimplemented!("{statement:?}")
             }
             StatementKind::Let(..) => unreachable!("a `let` belongs to the rest of its block"),
         }
@@ -203,10 +209,19 @@ fn matched<'a>(
 ) -> Eval<'a, Option<Scope<'a>>> {
     match condition {
         Condition::Test(test) => Ok(context.test(test, scope)?.then(|| scope.clone())),
-        Condition::Action { action, bindings, agent } => {
+        Condition::Let(matching) => {
+            let (
+                ExprKind::Action(agent),
+                PatternKind::Construct(Constructor::Action(action), Parts::Positional(parts)),
+            ) = (&matching.subject.kind, &matching.pattern.kind)
+            else {
+                unimplemented!("{matching:?}")
+            };
+            let bindings = parts.iter().map(|part| {
+                if let PatternKind::Binding(name, _) = &part.kind { Some(name) } else { None }
+            });
             Ok(context.payload_of(agent, &action.text, scope)?.map(|payload| {
-                let named =
-                    bindings.iter().zip(payload).filter_map(|(n, v)| Some((n.as_ref()?, v)));
+                let named = bindings.zip(payload).filter_map(|(n, v)| Some((n?, v)));
                 named.fold(scope.clone(), |scope, (name, v)| scope.bind_value(name, v.clone()))
             }))
         }

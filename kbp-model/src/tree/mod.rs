@@ -3,6 +3,11 @@
 //! Chains of operators and of `else if` are flat, so the depth of a tree is that of its brackets.
 #![allow(missing_docs, reason = "the variants and fields are the constructs of the language")]
 
+mod expr;
+mod operators;
+
+pub use self::expr::*;
+pub use self::operators::*;
 use crate::source::Span;
 
 /// An identifier, without any `r#`.
@@ -32,6 +37,7 @@ pub struct System {
     pub consts: Vec<Constant>,
     pub aliases: Vec<Alias>,
     pub enums: Vec<Enum>,
+    pub structs: Vec<Struct>,
     pub view: Option<(View, Span)>,
     /// `horizon K;` cuts every program to K ticks.
     pub horizon: Option<Expr>,
@@ -39,6 +45,28 @@ pub struct System {
     pub environment: Environment,
     pub protocols: Vec<Protocol>,
     pub specs: Vec<Spec>,
+}
+
+impl System {
+    /// A private system with no items.
+    pub fn named(name: Name) -> Self {
+        Self {
+            docs: Docs::new(),
+            visibility: String::new(),
+            name,
+            params: Vec::new(),
+            consts: Vec::new(),
+            aliases: Vec::new(),
+            enums: Vec::new(),
+            structs: Vec::new(),
+            view: None,
+            horizon: None,
+            defs: Vec::new(),
+            environment: Environment::default(),
+            protocols: Vec::new(),
+            specs: Vec::new(),
+        }
+    }
 }
 
 /// What agents can tell apart.
@@ -69,6 +97,8 @@ impl std::fmt::Display for View {
 pub struct Constant {
     pub docs: Docs,
     pub name: Name,
+    /// Only a `const` can have one.
+    pub ty: Option<Type>,
     pub value: Expr,
 }
 
@@ -82,8 +112,70 @@ pub struct Alias {
 #[derive(Clone, Debug)]
 pub struct Enum {
     pub docs: Docs,
+    /// The paths in its `#[derive(…)]`s, such as `Default` or `serde::Serialize`.
+    pub derives: Vec<Name>,
     pub name: Name,
-    pub variants: Vec<(Docs, Name)>,
+    pub variants: Vec<Variant>,
+}
+
+impl Enum {
+    /// Whether no variant has a field, so that a value is one scalar.
+    pub fn is_plain(&self) -> bool {
+        self.variants.iter().all(|variant| variant.fields.list.is_empty())
+    }
+
+    /// Where the variant of this name stands.
+    pub fn position(&self, variant: &str) -> Option<usize> {
+        self.variants.iter().position(|known| known.name.text == variant)
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Variant {
+    pub docs: Docs,
+    /// Whether it is marked `#[default]`.
+    pub is_default: bool,
+    pub name: Name,
+    pub fields: Fields,
+}
+
+impl Variant {
+    /// A variant that is just a name.
+    pub fn named(name: Name) -> Self {
+        Self { docs: Docs::new(), is_default: false, name, fields: Fields::default() }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Struct {
+    pub docs: Docs,
+    /// As for an [`Enum`].
+    pub derives: Vec<Name>,
+    pub name: Name,
+    pub fields: Fields,
+}
+
+/// The fields of a struct or of a variant.
+#[derive(Clone, Debug, Default)]
+pub struct Fields {
+    /// Whether they stand in braces. Otherwise they are called `0`, `1` and so on, and stand in
+    /// parentheses if there are any.
+    pub are_named: bool,
+    pub list: Vec<Field>,
+}
+
+impl Fields {
+    /// Where the field of this name stands.
+    pub fn position(&self, field: &str) -> Option<usize> {
+        self.list.iter().position(|known| known.name.text == field)
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Field {
+    pub docs: Docs,
+    pub name: Name,
+    pub ty: Type,
 }
 
 #[derive(Clone, Debug)]
@@ -98,6 +190,10 @@ pub struct Spec {
     pub docs: Docs,
     pub name: Name,
     pub formula: Expr,
+    /// An `example` asks that some run show the formula, and a `spec` that every run do.
+    pub is_example: bool,
+    /// `spec name under clock: …`: the view of the knowledge in this formula alone.
+    pub view: Option<(View, Span)>,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -168,8 +264,13 @@ pub enum PhaseKind {
     Step(Block),
     Repeat(Expr, Vec<Phase>),
     For(Binder, Vec<Phase>),
-    /// Only last, and at the top level of a program.
     Loop(Vec<Phase>),
+    While(Condition, Vec<Phase>),
+    /// The arms of an `else if` chain, and the last `else`, which may be empty.
+    If(Vec<(Condition, Vec<Phase>)>, Vec<Phase>),
+    Match(Expr, Vec<Arm<Vec<Phase>>>),
+    /// Leaves the innermost `loop`, `while`, `repeat` or `for`.
+    Break,
     Let(Name, Expr),
 }
 
@@ -187,9 +288,12 @@ pub enum TypeKind {
         high: Box<Expr>,
         inclusive: bool,
     },
-    /// An alias or an enum.
+    /// An alias, an enum or a struct.
     Named(Name),
+    /// The length may be the name of a plain enum, whose values then index the array.
     Array(Box<Type>, Box<Expr>),
+    Tuple(Vec<Type>),
+    Option(Box<Type>),
 }
 
 pub type Block = Vec<Statement>;
@@ -202,18 +306,31 @@ pub struct Statement {
 
 #[derive(Clone, Debug)]
 pub enum StatementKind {
-    /// `place = …;` in a transition. A place is a name under any number of indexes.
+    /// `place = …;` in a transition, or what `place += …;` comes to. A place is a name under any
+    /// number of indexes and fields.
     Assign(Expr, Assigned),
     /// `next place = …;` in a step.
     Next(Expr, Assigned),
     Emit(Name, Vec<Expr>),
     /// The type is present whenever the value is `any`.
     Let(Name, Option<Type>, Assigned),
+    /// `let (a, b) = pair;`, with a pattern that cannot fail.
+    Destructure(Pattern, Expr),
+    Match(Expr, Vec<Arm<Block>>),
     /// The arms of an `else if` chain, and the last `else`, which may be empty.
     If(Vec<(Condition, Block)>, Block),
     For(Binder, Block),
     /// The arms, and `otherwise`, which may be empty.
-    Choose(Vec<(Expr, Block)>, Block),
+    Choose(Vec<Alternative>, Block),
+}
+
+/// `guard => { … }` in a `choose`.
+#[derive(Clone, Debug)]
+pub struct Alternative {
+    /// The `for`s around it, outermost first. It stands for one arm for each of their values.
+    pub binders: Vec<Binder>,
+    pub guard: Expr,
+    pub body: Block,
 }
 
 #[derive(Clone, Debug)]
@@ -226,185 +343,5 @@ pub enum Assigned {
 #[derive(Clone, Debug)]
 pub enum Condition {
     Test(Expr),
-    /// `let Send(v, _) = agent.action`; `None` stands for `_`.
-    Action {
-        action: Name,
-        bindings: Vec<Option<Name>>,
-        agent: Expr,
-    },
-}
-
-#[derive(Clone, Debug)]
-pub struct Expr {
-    pub kind: ExprKind,
-    pub span: Span,
-}
-
-impl From<ExprKind> for Expr {
-    /// An expression that stands in no source text.
-    fn from(kind: ExprKind) -> Self {
-        Self { kind, span: Span::default() }
-    }
-}
-
-#[derive(Clone, Debug)]
-pub enum ExprKind {
-    Bool(bool),
-    Int(i64),
-    Time,
-    /// A local, a variable, a param, a const, a def without arguments, an agent or a family.
-    Name(Name),
-    /// `Vote::Yes`.
-    Variant(Name, Name),
-    /// A def with arguments.
-    Call(Name, Vec<Expr>),
-    Index(Box<Expr>, Box<Expr>),
-    /// `agent.variable`.
-    Field(Box<Expr>, Name),
-    Not(Box<Expr>),
-    Negate(Box<Expr>),
-    /// Operators of one precedence. `==>` groups to the right, and the others to the left.
-    Chain(Box<Expr>, Vec<(Operator, Expr)>),
-    /// The arms of an `else if` chain, and the last `else`.
-    If(Vec<(Expr, Expr)>, Box<Expr>),
-    /// `min(a, b, …)` or `max(a, b, …)`, with two or more arguments.
-    Extreme(Extreme, Vec<Expr>),
-    Fold(Fold, Box<Binder>, Box<Expr>),
-    /// `[a, b]`: an array, or a group of agents.
-    List(Vec<Expr>),
-    /// `[value; length]`.
-    Fill(Box<Expr>, Box<Expr>),
-    /// `[e for j in R if c]`: a group, or an array if its filters are static.
-    Comprehension(Box<Each>),
-    /// `A.does(Send(3))`; with no payload given, any payload.
-    Does(Box<Expr>, Name, Option<Vec<Expr>>),
-    /// `A.knows(φ)` and its kin; with no agent, of the agent whose protocol this is.
-    Knows(Attitude, Option<Box<Expr>>, Box<Expr>),
-    /// `common(G, φ)` and its kin.
-    Group(Sharing, Box<Expr>, Box<Expr>),
-    /// `next(φ)` or `next(k, φ)`.
-    Next(Option<Box<Expr>>, Box<Expr>),
-    Always(Box<Expr>),
-    Eventually(Box<Expr>),
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Operator {
-    Iff,
-    Implies,
-    Or,
-    And,
-    Eq,
-    Ne,
-    Lt,
-    Le,
-    Gt,
-    Ge,
-    Xor,
-    Add,
-    Sub,
-    Mul,
-    Div,
-    Rem,
-}
-
-impl Operator {
-    pub fn symbol(self) -> &'static str {
-        match self {
-            Self::Iff => "<==>",
-            Self::Implies => "==>",
-            Self::Or => "||",
-            Self::And => "&&",
-            Self::Eq => "==",
-            Self::Ne => "!=",
-            Self::Lt => "<",
-            Self::Le => "<=",
-            Self::Gt => ">",
-            Self::Ge => ">=",
-            Self::Xor => "^",
-            Self::Add => "+",
-            Self::Sub => "-",
-            Self::Mul => "*",
-            Self::Div => "/",
-            Self::Rem => "%",
-        }
-    }
-
-    /// From 0, the loosest, to 7, the tightest.
-    pub fn precedence(self) -> u8 {
-        match self {
-            Self::Iff => 0,
-            Self::Implies => 1,
-            Self::Or => 2,
-            Self::And => 3,
-            Self::Eq | Self::Ne | Self::Lt | Self::Le | Self::Gt | Self::Ge => 4,
-            Self::Xor => 5,
-            Self::Add | Self::Sub => 6,
-            Self::Mul | Self::Div | Self::Rem => 7,
-        }
-    }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Extreme {
-    Min,
-    Max,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Fold {
-    Forall,
-    Exists,
-    Count,
-    Sum,
-    Extreme(Extreme),
-}
-
-impl Fold {
-    pub fn keyword(self) -> &'static str {
-        match self {
-            Self::Forall => "forall",
-            Self::Exists => "exists",
-            Self::Count => "count",
-            Self::Sum => "sum",
-            Self::Extreme(Extreme::Min) => "min",
-            Self::Extreme(Extreme::Max) => "max",
-        }
-    }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Attitude {
-    Knows,
-    Possible,
-    KnowsWhether,
-    KnowsValue,
-}
-
-impl Attitude {
-    pub fn keyword(self) -> &'static str {
-        match self {
-            Self::Knows => "knows",
-            Self::Possible => "possible",
-            Self::KnowsWhether => "knows_whether",
-            Self::KnowsValue => "knows_value",
-        }
-    }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Sharing {
-    Everyone,
-    Common,
-    Distributed,
-}
-
-impl Sharing {
-    pub fn keyword(self) -> &'static str {
-        match self {
-            Self::Everyone => "everyone",
-            Self::Common => "common",
-            Self::Distributed => "distributed",
-        }
-    }
+    Let(Box<Matching>),
 }

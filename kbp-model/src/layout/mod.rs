@@ -1,9 +1,13 @@
 //! The variables and agents of an instance, and how a state is laid out as a row of scalars.
 
-use std::ops::Range;
-use std::sync::Arc;
+mod ty;
+mod values;
 
-use crate::tree::Enum;
+use std::ops::Range;
+
+pub use self::ty::{Part, Scalar, Sort, Ty};
+pub(crate) use self::values::filled;
+use crate::tree::{Expr, ExprKind, Name};
 
 /// A position in the row of scalars that is a state.
 pub type SlotId = usize;
@@ -51,37 +55,6 @@ impl std::fmt::Display for Interval {
     }
 }
 
-/// How the integers of a scalar type are read.
-#[derive(Clone, Debug)]
-pub enum Sort {
-    /// As false and true.
-    Bool,
-    /// As themselves.
-    Int,
-    /// As positions in an enum.
-    Enum(Arc<Enum>),
-}
-
-impl Sort {
-    /// A value as it is written in the language.
-    pub fn show(&self, value: i64) -> String {
-        match self {
-            Self::Bool => (value != 0).to_string(),
-            Self::Int => value.to_string(),
-            Self::Enum(of) => format!("{}::{}", of.name.text, of.variants[value as usize].1.text),
-        }
-    }
-}
-
-/// A type that is no array.
-#[derive(Clone, Debug)]
-pub struct Scalar {
-    /// How its values are read.
-    pub sort: Sort,
-    /// Its values.
-    pub range: Interval,
-}
-
 /// A declared variable; a protocol's has one of these for each agent.
 #[derive(Clone, Debug)]
 pub struct Variable {
@@ -89,15 +62,24 @@ pub struct Variable {
     pub name: String,
     /// The agent that it belongs to, if not to the environment.
     pub owner: Option<AgentId>,
-    /// Its lengths, outermost first; none for a scalar.
+    /// Its type.
+    pub ty: Ty,
+    /// The lengths of the arrays at the top of its type, outermost first.
     pub dims: Vec<usize>,
-    /// The type of its elements.
+    /// The type of its first cell: that of all of them, if it is a scalar or an array of scalars.
     pub scalar: Scalar,
-    /// Its elements, with the last index varying fastest.
+    /// The cells of its value.
     pub slots: Range<SlotId>,
 }
 
 impl Variable {
+    /// A variable whose cells start at the slot `first`.
+    pub fn new(name: &str, owner: Option<AgentId>, ty: Ty, first: SlotId) -> Self {
+        let (dims, element) = ty.dims();
+        let scalar = if element.width() == 0 { Scalar::BOOL } else { element.scalar_at(0) };
+        Self { name: name.into(), owner, dims, scalar, slots: first..first + ty.width(), ty }
+    }
+
     /// The indexes that lead to one of its elements.
     pub fn indexes(&self, slot: SlotId) -> Vec<usize> {
         indexes(&self.dims, slot - self.slots.start)
@@ -120,12 +102,22 @@ pub fn element_name(array: String, dims: &[usize], position: usize) -> String {
 /// One scalar of the state.
 #[derive(Clone, Debug)]
 pub struct Slot {
-    /// Its position in [`Layout::variables`].
+    /// The position of its variable in [`Layout::variables`], counting on through
+    /// [`Layout::internal`].
     pub variable: usize,
+    /// How its values are read.
+    pub sort: Sort,
     /// Its values.
     pub range: Interval,
     /// Its declared start value.
     pub start: Option<i64>,
+}
+
+impl Slot {
+    /// Its type.
+    pub fn scalar(&self) -> Scalar {
+        Scalar { sort: self.sort.clone(), range: self.range }
+    }
 }
 
 /// One field of an agent's observation: what it observes or reads of one variable.
@@ -133,7 +125,9 @@ pub struct Slot {
 pub struct Input {
     /// The position in [`Layout::variables`].
     pub variable: usize,
-    /// The lengths of the field.
+    /// The type of the field.
+    pub ty: Ty,
+    /// The lengths of the arrays at the top of that type.
     pub dims: Vec<usize>,
     /// The slots that the field spans.
     pub slots: Range<SlotId>,
@@ -158,8 +152,13 @@ pub struct Agent {
     pub usable: Vec<SlotId>,
     /// The fields of its observation.
     pub inputs: Vec<Input>,
-    /// The name and the payload of each of its actions.
+    /// The name of each of its actions, and the cells of its payload, one value after the other.
     pub actions: Vec<(String, Vec<Scalar>)>,
+    /// The types of the values in the payload of each of its actions.
+    pub payloads: Vec<Vec<Ty>>,
+    /// The internal slot that says where it stands in its program, unless the time alone does.
+    /// It starts at 0, and has its greatest value once the agent is through.
+    pub position: Option<SlotId>,
 }
 
 impl Agent {
@@ -175,9 +174,9 @@ impl Agent {
 
     /// The action that these integers hold, such as `Send(3)`.
     pub fn show_action(&self, cells: &[i64]) -> Option<String> {
-        let (name, payload) = &self.actions[usize::try_from(cells[0] - 1).ok()?];
-        let values: Vec<_> =
-            payload.iter().zip(&cells[1..]).map(|(ty, &v)| ty.sort.show(v)).collect();
+        let action = usize::try_from(cells[0] - 1).ok()?;
+        let (name, payload) = (&self.actions[action].0, Part::in_a_row(&self.payloads[action], 1));
+        let values: Vec<_> = payload.iter().map(|part| part.ty.show(part.of(cells))).collect();
         Some(if values.is_empty() {
             name.clone()
         } else {
@@ -191,7 +190,10 @@ impl Agent {
 pub struct Layout {
     /// The environment's variables as declared, then each agent's.
     pub variables: Vec<Variable>,
-    /// The scalars of all variables.
+    /// Scalars that the system does not declare, such as an agent's position in its program. No
+    /// agent observes them, and users neither see nor count them.
+    pub internal: Vec<Variable>,
+    /// The scalars of all variables: the declared ones, and then the internal ones.
     pub slots: Vec<Slot>,
     /// The agents, protocol by protocol.
     pub agents: Vec<Agent>,
@@ -202,7 +204,28 @@ pub struct Layout {
 impl Layout {
     /// The variable that a slot is part of.
     pub fn variable_of(&self, slot: SlotId) -> &Variable {
-        &self.variables[self.slots[slot].variable]
+        let at = self.slots[slot].variable;
+        self.variables.get(at).unwrap_or_else(|| &self.internal[at - self.variables.len()])
+    }
+
+    /// The slots of the declared variables, which are all that users see of a state.
+    pub fn declared_slots(&self) -> Range<SlotId> {
+        0..self.slots.len() - self.internal.len()
+    }
+
+    /// Adds an internal scalar, once all variables are declared.
+    pub fn add_internal(
+        &mut self,
+        name: &str,
+        owner: Option<AgentId>,
+        range: Interval,
+        start: Option<i64>,
+    ) -> SlotId {
+        let (slot, variable) = (self.slots.len(), self.variables.len() + self.internal.len());
+        self.slots.push(Slot { variable, sort: Sort::Int, range, start });
+        let ty = Ty::Scalar(Scalar { sort: Sort::Int, range });
+        self.internal.push(Variable::new(name, owner, ty, slot));
+        slot
     }
 
     /// Such as `muddy` or `Node[1].presumed`.
@@ -213,10 +236,17 @@ impl Layout {
         }
     }
 
-    /// Such as `seen[1][0]`.
+    /// Such as `seen[1][0]`, `message.from` or `inbox.is_some()`.
     pub fn slot_name(&self, slot: SlotId) -> String {
         let variable = self.variable_of(slot);
-        element_name(self.variable_name(variable), &variable.dims, slot - variable.slots.start)
+        variable.ty.cell_name(self.variable_name(variable), slot - variable.slots.start)
+    }
+
+    /// An expression for a slot, in the code of an agent that may use it. It never faults.
+    pub fn slot_reader(&self, slot: SlotId) -> Expr {
+        let variable = self.variable_of(slot);
+        let whole = ExprKind::Name(Name::made(&variable.name)).into();
+        variable.ty.reader(whole, slot - variable.slots.start)
     }
 
     /// The slots of an agent's own variables.
