@@ -44,15 +44,21 @@ macro_rules! include {
     };
 }
 
+#[cfg(feature = "explore")]
+pub use kbp_explore::{Explore, Explorer};
 pub use kbp_runtime::{
-    Agent, Cancel, Count, Cycle, Diagnostic, Doubt, Engine, Error, Explanation, Fault,
-    Implementation, Limit, Model, Position, Program, Progress, Protocol, Run, Simulation,
-    Simulator, Stage, System, Tick, Verdict, View, untyped,
+    Agent, Cancel, Choice, Count, Cycle, Diagnostic, Doubt, Engine, Error, Explanation, Fault,
+    Implementation, Limit, Model, Move, Moves, Picture, Position, Possibilities, Program, Progress,
+    Protocol, Run, Simulation, Simulator, Stage, System, Tick, Verdict, View, untyped,
 };
 
 #[doc = include_str!("../docs/language.md")]
 #[cfg(any(doc, doctest))]
 pub mod language {}
+
+#[doc = include_str!("../docs/explore.md")]
+#[cfg(any(doc, doctest))]
+pub mod explore {}
 
 #[doc = include_str!("../docs/tutorial.md")]
 #[cfg(any(doc, doctest))]

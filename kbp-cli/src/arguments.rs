@@ -28,15 +28,26 @@ pub enum Command {
     Synth(Common),
     /// Print the implementation as a standalone Rust module
     Export(Common),
-    /// Print one random run
+    /// Print one run: a random one, or one that was saved
     Run(Run),
     /// Say why a formula is true or false at a time of a run
     Explain(Explain),
     /// Print the possible worlds at a time, as Graphviz DOT
     Graph(Graph),
+    /// Play the system in the browser
+    Explore(Explore),
 }
 
 impl Command {
+    pub fn chance(&self) -> Option<&Chance> {
+        match self {
+            Self::Run(Run { chance, .. })
+            | Self::Explain(Explain { chance, .. })
+            | Self::Graph(Graph { chance, .. }) => Some(chance),
+            _ => None,
+        }
+    }
+
     pub fn common(&self) -> &Common {
         match self {
             Self::Synth(common)
@@ -44,12 +55,13 @@ impl Command {
             | Self::Check(Check { common, .. })
             | Self::Run(Run { common, .. })
             | Self::Explain(Explain { common, .. })
+            | Self::Explore(Explore { common, .. })
             | Self::Graph(Graph { common, .. }) => common,
         }
     }
 }
 
-#[derive(Args)]
+#[derive(Args, Clone)]
 pub struct Common {
     /// A .kbp file, a .rs file with kbp! blocks, or - for standard input
     pub file: PathBuf,
@@ -111,6 +123,9 @@ pub struct Chance {
     /// Stop after K ticks [default: at the end, or after 20 if there is none]
     #[arg(long, value_name = "K", allow_negative_numbers = true)]
     pub ticks: Option<usize>,
+    /// Take the run from what `run`, `explain` or `check` printed with --json
+    #[arg(long, value_name = "SAVED", conflicts_with_all = ["seed", "start", "ticks"])]
+    pub replay: Option<PathBuf>,
 }
 
 #[derive(Args)]
@@ -141,10 +156,32 @@ pub struct Explain {
 }
 
 #[derive(Args)]
+#[command(mut_group("Chance", |group| group.requires("near")))]
 pub struct Graph {
     /// The time to draw
     #[arg(long, value_name = "T", default_value_t = 0, allow_negative_numbers = true)]
     pub time: usize,
+    /// Draw only what this agent confuses, such as 'Child[0]'
+    #[arg(long, value_name = "NAME")]
+    pub agent: Option<String>,
+    /// Draw only the worlds that so many doubts lead to from a run's [default: 1]
+    #[arg(long, value_name = "DOUBTS", num_args = 0..=1, default_missing_value = "1")]
+    pub near: Option<usize>,
+    #[command(flatten)]
+    pub chance: Chance,
+    #[command(flatten)]
+    pub common: Common,
+}
+
+#[derive(Args)]
+#[command(mut_arg("output", |output| output.hide(true)))]
+pub struct Explore {
+    /// Listen on this port of 127.0.0.1 [default: any that is free]
+    #[arg(long, value_name = "P", allow_negative_numbers = true)]
+    pub port: Option<u16>,
+    /// Only print the address, and start no browser
+    #[arg(long)]
+    pub no_open: bool,
     #[command(flatten)]
     pub common: Common,
 }

@@ -6,7 +6,6 @@ use serde_json::{Map, Value, json};
 
 use crate::arguments::Check;
 use crate::failure::{Failure, Status};
-use crate::json;
 use crate::output::Output;
 
 pub fn check(system: &System, asked: &Check, output: &mut Output<'_>) -> Result<Status, Failure> {
@@ -80,9 +79,9 @@ fn report(system: &System, asked: &Check, verdicts: &[Verdict<System>]) -> Resul
     if asked.count_states {
         report["states"] = system.state_counts()?.iter().map(ToString::to_string).collect();
     }
-    report["specs"] = verdicts.iter().map(json::verdict).collect();
+    report["specs"] = json!(verdicts);
     if let Some(run) = unfair_run(system)? {
-        report["unfair_run"] = json::run(&run);
+        report["unfair_run"] = json!(run);
     }
     Ok(report)
 }

@@ -43,7 +43,13 @@ impl Failure {
     /// Says on standard error what went wrong.
     pub fn report(&self) -> Status {
         let in_colour = has_terminal() && std::env::var_os("NO_COLOR").is_none_or(|v| v.is_empty());
-        let (status, text) = match self {
+        let (status, text) = self.describe(in_colour);
+        tell(&format!("{text}\n"));
+        status
+    }
+
+    pub fn describe(&self, in_colour: bool) -> (Status, String) {
+        match self {
             Self::Library(error @ Error::TooManyWorlds { .. }) => {
                 (Status::LimitReached, error.report(in_colour))
             }
@@ -53,9 +59,7 @@ impl Failure {
                 let style = if in_colour { style } else { Default::default() };
                 (*status, format!("{style}error{style:#}: {message}\n  = help: {help}"))
             }
-        };
-        tell(&format!("{text}\n"));
-        status
+        }
     }
 }
 

@@ -21,18 +21,27 @@ pub fn is_dash(path: &Path) -> bool {
     path.as_os_str() == "-"
 }
 
-pub fn read(path: &Path) -> Result<Input, Failure> {
+/// Whether two paths lead to one ordinary file.
+pub fn is_same_file(path: &Path, other: &Path) -> bool {
+    path.is_file() && other.is_file() && same_file::is_same_file(path, other).unwrap_or(false)
+}
+
+/// Any text. `help` says what it should have been, if it cannot be read.
+pub fn read_text(path: &Path, help: &str) -> Result<Input, Failure> {
     let name = if is_dash(path) { "<stdin>".into() } else { path.display().to_string() };
-    let unreadable = |why: &dyn std::fmt::Display| {
-        let help = "give a .kbp file, a .rs file with `kbp!` blocks, or `-` for standard input";
-        Failure::input(format!("cannot read {name}: {why}"), help)
-    };
-    let bytes = bytes(path).map_err(|error| unreadable(&error))?;
+    let unreadable = |why| Failure::input(format!("cannot read {name}: {why}"), help);
+    let bytes = bytes(path).map_err(unreadable)?;
     let text = decode(&bytes).replace("\r\n", "\n").replace('\r', "\n");
     if text.contains('\0') {
         let message = format!("{name} is not text in UTF-8, UTF-16 or a code page");
         return Err(Failure::input(message, "save it as plain text, in UTF-8"));
     }
+    Ok(Input { name, text })
+}
+
+pub fn read(path: &Path) -> Result<Input, Failure> {
+    let help = "give a .kbp file, a .rs file with `kbp!` blocks, or `-` for standard input";
+    let Input { name, text } = read_text(path, help)?;
     let mut after_kbp = text.split("kbp").skip(1);
     if path.extension().is_some_and(|extension| extension == "rs")
         && !after_kbp.any(|rest| rest.trim_start().starts_with('!'))

@@ -3,10 +3,11 @@
 mod arguments;
 mod check;
 mod commands;
+mod explore;
 mod failure;
 mod input;
-mod json;
 mod output;
+mod runs;
 mod watchdog;
 
 use std::process::ExitCode;

@@ -26,6 +26,8 @@ mod synthesis;
 
 mod explain;
 
+mod worlds;
+
 mod check;
 
 mod simulate;
@@ -40,9 +42,12 @@ pub use kbp_model::tree::View;
 
 #[doc(hidden)]
 pub use self::api::codec;
+#[doc(hidden)]
+pub use self::api::inspect;
 pub use self::api::{
-    Agent, Count, Diagnostic, Doubt, Error, Explanation, Fault, Implementation, Model, Position,
-    Program, Protocol, Run, Simulation, Simulator, System, Tick, Verdict, untyped,
+    Agent, Choice, Count, Diagnostic, Doubt, Error, Explanation, Fault, Implementation, Model,
+    Move, Moves, Picture, Position, Possibilities, Program, Protocol, Run, Simulation, Simulator,
+    System, Tick, Verdict, untyped,
 };
 pub use self::concrete::Cycle;
 pub use self::engine::Engine;

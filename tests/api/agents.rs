@@ -106,3 +106,19 @@ fn what_it_reads_steers_its_code() {
         assert_eq!(second_action(true), None);
     }
 }
+
+#[test]
+fn under_the_clock_view_it_notices_the_time_and_on_request_the_past() {
+    let system = robot::model().view(View::Clock).synthesize().unwrap();
+    let feed = |mut agent: Agent<robot::Robot>, readings: &[u8]| {
+        let mut act = |&sensor| agent.act(&robot::RobotObservation { sensor });
+        readings.iter().try_for_each(|sensor| act(sensor).map(drop))
+    };
+    let robot = || system.robot().unwrap();
+    // In two ticks it gets no further than position 2.
+    assert_impossible(feed(robot(), &[1, 2, 4]), "sensor = 4 at time 2");
+    // Some run reads 0 at time 3, but none does after a reading of 3.
+    feed(robot(), &[1, 2, 3, 0]).unwrap();
+    assert_impossible(feed(robot().remembering(), &[1, 2, 3, 0]), "after what it has seen before");
+    feed(robot().remembering(), &[1, 2, 3, 1]).unwrap();
+}

@@ -8,6 +8,8 @@ mod generated;
 mod known_answers;
 mod limits;
 mod loops;
+mod playing;
+mod saved;
 mod serialization;
 mod simulator;
 mod sizes;

@@ -1,8 +1,10 @@
 //! The `kbp` command, as its users run it.
 
+mod explorer;
 mod inputs;
 mod models;
 mod outputs;
+mod replays;
 mod runs;
 mod statuses;
 

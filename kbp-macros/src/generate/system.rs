@@ -57,6 +57,10 @@ impl Generator<'_> {
                     Self(implementation)
                 }
 
+                fn __model() -> ::core::option::Option<self::__kbp::Model<Self>> {
+                    ::core::option::Option::Some(self::model())
+                }
+
                 #[inline]
                 fn __state(reader: &self::__kbp::__private::StateReader<'_>) -> self::State {
                     self::State #state

@@ -15,7 +15,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 pub use op::{Op, Register};
 
-use crate::layout::{AgentId, Interval};
+use crate::instance::Binding;
+use crate::layout::{AgentId, Interval, Ty};
 
 /// A node of a [`Graph`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -70,12 +71,27 @@ pub struct Unknown {
 pub struct Choice {
     /// What an agent's `any` gives a value, as written, such as `coin[i]`; otherwise empty.
     pub subject: String,
+    /// How a list of moves shows it.
+    pub label: Label,
     /// The unknowns that are chosen together.
     pub unknowns: Range<usize>,
     /// The agent that chooses, if it is not the environment.
     pub owner: Option<AgentId>,
     /// Whether the choice is on the path that is taken.
     pub reached: NodeId,
+}
+
+/// What a [`Choice`] is a choice of.
+#[derive(Clone, Debug, Default)]
+pub struct Label {
+    /// What gets the value, with static indexes worked out, such as `crashed[2]`.
+    pub name: String,
+    /// The type whose cells are its unknowns, unless it is a `choose`.
+    pub ty: Option<Ty>,
+    /// The static variables in scope, which tell the rounds of a `for` apart.
+    pub bindings: Vec<Binding>,
+    /// For a `choose`, the position of each arm that may be open, among all its arms.
+    pub arms: Vec<usize>,
 }
 
 /// Scalar expressions that share their equal parts.

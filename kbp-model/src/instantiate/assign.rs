@@ -5,7 +5,7 @@ use super::agents::{Selector, field_of, split_place};
 use super::compounds::Misfit;
 use super::statements::{Once, Outcome, repeated};
 use super::value::Value;
-use crate::graph::{NodeId, Op};
+use crate::graph::{Choice, NodeId, Op};
 use crate::instance::FaultKind;
 use crate::layout::Ty;
 use crate::print::expression_text;
@@ -98,6 +98,7 @@ impl<'s> Unroller<'s> {
             return None;
         };
         self.charge(target.spots.len() * target.ty.width(), span)?;
+        let first_choice = self.graph.choices.len();
         let value = match value {
             Assigned::Value(expr) => self.fitted(expr, &target.ty, FaultKind::Value),
             Assigned::Any(None) => self.any(&target.ty, &expression_text(place), path, span),
@@ -112,7 +113,26 @@ impl<'s> Unroller<'s> {
                 })
             }
         };
+        self.label_choices(first_choice, place, &target);
         Some((target, value?))
+    }
+
+    /// Where a place is static, the choices from `first` on go by its own name: `crashed[2]`, and
+    /// not `crashed[j]`.
+    fn label_choices(&mut self, first: usize, place: &Expr, target: &Target) {
+        let choices = &mut self.graph.choices[first..];
+        let ([spot], false) = (&target.spots[..], choices.is_empty() || target.ty.width() == 0)
+        else {
+            return;
+        };
+        let variable = &self.layout.variables[target.variable];
+        let first_cell = variable.ty.cell_name(variable.name.clone(), spot.offset);
+        let name =
+            first_cell.strip_suffix(&target.ty.cell_name(String::new(), 0)).unwrap_or_default();
+        let written = expression_text(place);
+        for Choice { label, .. } in choices {
+            label.name = label.name.replacen(&written, name, 1);
+        }
     }
 
     fn target(&mut self, place: &'s Expr) -> Option<Target> {

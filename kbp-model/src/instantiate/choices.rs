@@ -1,8 +1,9 @@
 //! The choices that `any` and `choose` make.
 
 use super::Unroller;
+use super::names::bindings;
 use super::value::Value;
-use crate::graph::{Choice, NodeId, Op, Unknown};
+use crate::graph::{Choice, Label, NodeId, Op, Unknown};
 use crate::instance::FaultKind;
 use crate::layout::{Interval, Ty};
 use crate::print::expression_text;
@@ -25,10 +26,11 @@ impl<'s> Unroller<'s> {
         independent(ty, 0, &mut parts);
         for &(part, first) in &parts {
             let (choice, tried) = self.candidates(part.scalars().iter().map(|it| it.range), path);
-            self.name_choice(choice, || match parts.len() {
+            let name = match parts.len() {
                 1 => name.to_owned(),
                 _ => ty.cell_name(name.to_owned(), first).trim_end_matches(".is_some()").to_owned(),
-            });
+            };
+            self.name_choice(choice, name, part);
             let is_value = self.blank_where_gone(part, &tried);
             let is_value = self.graph.and(is_value);
             cells.extend(self.commit(choice, is_value));
@@ -47,7 +49,7 @@ impl<'s> Unroller<'s> {
     ) -> Option<Value> {
         self.charge(ty.width(), span)?;
         let (choice, tried) = self.candidates(ty.scalars().iter().map(|it| it.range), path);
-        self.name_choice(choice, || expression_text(subject));
+        self.name_choice(choice, expression_text(subject), ty);
         let mut conditions = self.blank_where_gone(ty, &tried);
         let (mark, is_value) = (self.effects.len(), self.graph.and(conditions.clone()));
         let condition = self.holding(span, |this| {
@@ -64,11 +66,13 @@ impl<'s> Unroller<'s> {
         Some(Value::read(ty, &mut self.commit(choice, allowed).into_iter()))
     }
 
-    /// Says what an agent's choice gives a value.
-    fn name_choice(&mut self, choice: usize, name: impl FnOnce() -> String) {
-        if self.own_agent().is_some() {
-            self.graph.choices[choice].subject = name();
+    /// Says what a choice gives a value.
+    fn name_choice(&mut self, choice: usize, name: String, ty: &Ty) {
+        let choice = &mut self.graph.choices[choice];
+        if choice.owner.is_some() {
+            choice.subject.clone_from(&name);
         }
+        (choice.label.name, choice.label.ty) = (name, Some(ty.clone()));
     }
 
     /// A new choice of one scalar from each range, and the values that are being tried for them.
@@ -84,7 +88,8 @@ impl<'s> Unroller<'s> {
             self.graph.node(Op::Candidate(unknown), &[], self.graph.unknowns[unknown].range)
         });
         let tried = tried.collect();
-        self.graph.choices.push(Choice { subject: String::new(), unknowns, owner, reached });
+        let label = Label { bindings: bindings(self.scope.visible()), ..Label::default() };
+        self.graph.choices.push(Choice { subject: String::new(), label, unknowns, owner, reached });
         (choice, tried)
     }
 

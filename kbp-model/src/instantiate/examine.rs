@@ -21,7 +21,8 @@ use crate::walk::mentions;
 pub struct Clause<'s> {
     /// Its scalars: one, unless it is a compound value, such as the array of a `knows_value`.
     pub cells: Vec<NodeId>,
-    ty: Ty,
+    /// Its type.
+    pub ty: Ty,
     /// The subformula.
     pub expr: &'s Expr,
     scope: Rc<Surroundings<'s>>,

@@ -322,12 +322,15 @@ impl<'s> Unroller<'s> {
             self.open_arms(arm, &arm.binders, (NodeId::TRUE, self.scope.mark()), &mut open)?;
         }
         self.flush(path, outcome);
+        let positions = (0..open.len()).filter(|&at| open[at].0 != NodeId::FALSE).collect();
         open.retain(|arm| arm.0 != NodeId::FALSE);
         let some = self.graph.or(open.iter().map(|arm| arm.0));
         if open.len() > 1 {
             let reached = self.graph.and([path, some]);
             let (choice, tried) =
                 self.candidates([Interval { low: 0, high: open.len() as i64 - 1 }], reached);
+            let label = &mut self.graph.choices[choice].label;
+            (label.name, label.arms) = ("choose arm".into(), positions);
             let picks = |this: &mut Self, number: NodeId| -> Vec<NodeId> {
                 let each = open.iter().enumerate().map(|(at, arm)| {
                     let is_picked = this.graph.is(number, at as i64);

@@ -39,6 +39,15 @@ impl<P: Protocol> Agent<P> {
         self
     }
 
+    /// Makes it refuse an observation that no run shows it after those that it takes from now on,
+    /// as it does anyway under recall. It knows no more than before, and acts the same. Each step
+    /// then needs the BDD engine, and so is slower.
+    #[must_use]
+    pub fn remembering(mut self) -> Self {
+        self.lone.remembers = true;
+        self
+    }
+
     /// Starts with these values of its own variables. Without this, those that have no start value
     /// are drawn at the first observation.
     ///
@@ -112,15 +121,16 @@ impl<P: Protocol> Agent<P> {
     ///
     /// # Errors
     ///
-    /// [`Error::Impossible`] if no run gives it this observation now, or under recall after the
-    /// earlier ones. [`Error::Argument`] if the observation has a wrong shape, or a value outside
+    /// [`Error::Impossible`] if no run gives it this observation now, or after the earlier ones
+    /// under recall and when it is [`remembering`](Self::remembering).
+    /// [`Error::Argument`] if the observation has a wrong shape, or a value outside
     /// its type. The agent is then as it was.
     pub fn act(&mut self, observation: &P::Observation) -> Result<Option<P::Action>, Error> {
         let values = self.values(observation)?;
         let layout = &self.session.instance.layout;
         if !self.lone.act(&*self.session, &values)? {
             let (name, time) = (self.name(), self.time());
-            let after = if self.lone.recalls() && time > 0 {
+            let after = if self.lone.remembers && time > 0 {
                 ", after what it has seen before"
             } else {
                 ""

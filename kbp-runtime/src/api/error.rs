@@ -167,7 +167,7 @@ impl Error {
             Self::Impossible { message } | Self::Argument { message } => message.clone(),
             Self::TooManyWorlds { most } => {
                 format!(
-                    "there are more than {most} worlds, too many for a picture; use smaller params or an earlier time"
+                    "there are more than {most} worlds, too many for a picture; use smaller params or an earlier time, or draw only those near a run"
                 )
             }
         }

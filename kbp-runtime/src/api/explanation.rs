@@ -11,9 +11,26 @@ use crate::explain::{Account, Reason};
 /// Why a formula is true or false on a run: the part of it that decides, and where an agent lacks
 /// knowledge, the runs that it cannot rule out. It prints all that, with runs side by side.
 pub struct Explanation<S> {
-    account: Arc<Account>,
-    run: Run<S>,
-    doubts: Vec<Doubt<S>>,
+    pub(super) decisive: Decisive,
+    pub(super) wording: Wording,
+    pub(super) run: Run<S>,
+    pub(super) doubts: Vec<Doubt<S>>,
+}
+
+/// The truth of the whole formula, and the part that decides it.
+#[derive(Clone)]
+pub(super) struct Decisive {
+    pub holds: bool,
+    pub subformula: String,
+    pub time: usize,
+    pub bindings: Vec<(String, String)>,
+}
+
+#[derive(Clone)]
+pub(super) enum Wording {
+    /// It is put into words only when it is printed.
+    Pending(Arc<Account>, Arc<Instance>),
+    Written(Arc<str>),
 }
 
 impl<S: System> Explanation<S> {
@@ -29,17 +46,21 @@ impl<S: System> Explanation<S> {
         });
         let (run, doubts) =
             (Run::new(instance, Arc::clone(&account.legs[0].trace)), doubts.collect());
-        Self { account: Arc::new(account), run, doubts }
-    }
-
-    fn decisive(&self) -> &Reason {
-        self.account.decisive()
+        let Reason { text, time, bindings, .. } = account.decisive();
+        let decisive = Decisive {
+            holds: account.legs[0].reasons[0].truth,
+            subformula: text.clone(),
+            time: *time,
+            bindings: bindings.clone(),
+        };
+        let wording = Wording::Pending(Arc::new(account), Arc::clone(instance));
+        Self { decisive, wording, run, doubts }
     }
 
     /// Whether the whole formula holds.
     #[must_use]
     pub fn holds(&self) -> bool {
-        self.account.legs[0].reasons[0].truth
+        self.decisive.holds
     }
 
     /// The run that it speaks of.
@@ -51,18 +72,18 @@ impl<S: System> Explanation<S> {
     /// The smallest part of the formula that decides it on this run, as text.
     #[must_use]
     pub fn subformula(&self) -> &str {
-        &self.decisive().text
+        &self.decisive.subformula
     }
 
     /// The time at which that part decides.
     #[must_use]
     pub fn time(&self) -> usize {
-        self.decisive().time
+        self.decisive.time
     }
 
     /// The indexes of the `forall`s and `exists`s around that part, such as `("j", "2")`.
     pub fn bindings(&self) -> impl Iterator<Item = (&str, &str)> {
-        self.decisive().bindings.iter().map(|(name, value)| (name.as_str(), value.as_str()))
+        self.decisive.bindings.iter().map(|(name, value)| (name.as_str(), value.as_str()))
     }
 
     /// A chain of runs, each of which some agent cannot tell from the one before. One agent's lack
@@ -75,9 +96,9 @@ impl<S: System> Explanation<S> {
 
 /// A run that some agent cannot tell from the one before it in an [`Explanation`].
 pub struct Doubt<S> {
-    agents: Vec<String>,
-    run: Run<S>,
-    time: usize,
+    pub(super) agents: Vec<String>,
+    pub(super) run: Run<S>,
+    pub(super) time: usize,
 }
 
 impl<S> Doubt<S> {
@@ -108,7 +129,8 @@ impl<S> Clone for Doubt<S> {
 impl<S> Clone for Explanation<S> {
     fn clone(&self) -> Self {
         Self {
-            account: Arc::clone(&self.account),
+            decisive: self.decisive.clone(),
+            wording: self.wording.clone(),
             run: self.run.clone(),
             doubts: self.doubts.clone(),
         }
@@ -117,7 +139,10 @@ impl<S> Clone for Explanation<S> {
 
 impl<S> fmt::Display for Explanation<S> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.account.text(&self.run.instance))
+        match &self.wording {
+            Wording::Pending(account, instance) => f.write_str(&account.text(instance)),
+            Wording::Written(text) => f.write_str(text),
+        }
     }
 }
 

@@ -183,7 +183,7 @@ impl<S: System> Implementation<S> {
     ///
     /// As for [`explain`](Self::explain).
     pub fn holds(&self, run: &Run<S>, time: usize, formula: &str) -> Result<bool, Error> {
-        let trace = run.within(&self.session.instance)?;
+        let trace = &run.within(&self.session)?;
         self.session.work_on(Stage::Checking, formula, |structure, expr| {
             explain::holds(structure, trace, time, expr)
         })
@@ -202,7 +202,7 @@ impl<S: System> Implementation<S> {
         time: usize,
         formula: &str,
     ) -> Result<Explanation<S>, Error> {
-        let trace = run.within(&self.session.instance)?;
+        let trace = &run.within(&self.session)?;
         let account = self.session.work_on(Stage::Checking, formula, |structure, expr| {
             explain::explain(structure, trace, time, expr)
         })?;
@@ -215,9 +215,7 @@ impl<S: System> Implementation<S> {
     ///
     /// [`Error::TooManyWorlds`], and [`Error::Argument`] for a time past the end.
     pub fn graph(&self, time: usize) -> Result<String, Error> {
-        let picture =
-            self.session.work(Stage::Counting, |structure| explain::picture(structure, time))?;
-        picture.ok_or(Error::TooManyWorlds { most: explain::MOST_WORLDS })
+        self.picture(time).dot()
     }
 }
 
@@ -240,7 +238,7 @@ impl<S> fmt::Debug for Implementation<S> {
 
 /// An exact number of states, of any size. It prints in decimal.
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Count(BigUint);
+pub struct Count(pub(super) BigUint);
 
 impl Count {
     /// The number, if it fits.

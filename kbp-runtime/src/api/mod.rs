@@ -6,14 +6,19 @@ mod diagnostic;
 mod error;
 mod explanation;
 mod implementation;
+pub mod inspect;
+mod knowledge_tests;
 mod model;
+mod moves;
 mod pins;
 mod run;
+mod saved;
 mod session;
 mod simulator;
 pub mod untyped;
 mod validate;
 mod verdict;
+mod worlds;
 
 use std::fmt::Debug;
 
@@ -23,9 +28,11 @@ pub use error::{Error, Fault};
 pub use explanation::{Doubt, Explanation};
 pub use implementation::{Count, Implementation, Program};
 pub use model::Model;
+pub use moves::{Choice, Move, Moves};
 pub use run::{Run, Tick};
 pub use simulator::{Simulation, Simulator};
 pub use verdict::Verdict;
+pub use worlds::{Picture, Possibilities};
 
 use self::codec::{ActionReader, InputReader, Pins, Raw, StateReader};
 
@@ -45,6 +52,11 @@ pub trait System:
 
     #[doc(hidden)]
     fn __wrap(implementation: Implementation<Self>) -> Self;
+    /// Its model under the default params, unless it is untyped.
+    #[doc(hidden)]
+    fn __model() -> Option<Model<Self>> {
+        None
+    }
     #[doc(hidden)]
     fn __state(reader: &StateReader<'_>) -> Self::State;
     #[doc(hidden)]

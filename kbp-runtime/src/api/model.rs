@@ -25,9 +25,9 @@ use crate::synthesis::synthesize;
 /// The limits hold for synthesis, and afresh for each later call on the [`Implementation`].
 #[must_use = "a model does nothing until it is synthesized"]
 pub struct Model<S> {
-    sources: Sources,
+    pub(super) sources: Sources,
     /// The system, if it is not to be parsed from the text.
-    tree: Option<Arc<tree::System>>,
+    pub(super) tree: Option<Arc<tree::System>>,
     /// Which of the source's systems it is; needed only if there are several.
     name: Option<String>,
     pub(super) settings: Settings,
@@ -37,7 +37,7 @@ pub struct Model<S> {
 }
 
 impl<S: System> Model<S> {
-    fn of(sources: Sources, tree: Option<Arc<tree::System>>) -> Self {
+    pub(super) fn of(sources: Sources, tree: Option<Arc<tree::System>>) -> Self {
         let (name, settings, engine, limits) = Default::default();
         Self { sources, tree, name, settings, engine, limits, system: PhantomData }
     }
@@ -145,7 +145,7 @@ impl<S: System> Model<S> {
         })
     }
 
-    fn load(&self) -> Result<Instance, Error> {
+    pub(super) fn load(&self) -> Result<Instance, Error> {
         let (sources, name) = (&self.sources, self.name.as_deref());
         let invalid = |found| Error::invalid(sources, found);
         let system = match (&self.tree, name) {
@@ -217,15 +217,21 @@ fn choose(
 
 impl<S> Clone for Model<S> {
     fn clone(&self) -> Self {
-        let Self { sources, tree, name, settings, engine, limits, system } = self;
-        Self {
+        self.retyped()
+    }
+}
+
+impl<S> Model<S> {
+    pub(super) fn retyped<T>(&self) -> Model<T> {
+        let Self { sources, tree, name, settings, engine, limits, system: _ } = self;
+        Model {
             sources: sources.clone(),
             tree: tree.clone(),
             name: name.clone(),
             settings: settings.clone(),
             engine: *engine,
             limits: limits.clone(),
-            system: *system,
+            system: PhantomData,
         }
     }
 }

@@ -7,10 +7,12 @@ use std::sync::Arc;
 use super::pins::listed;
 use super::run::read_state;
 use super::session::Session;
-use super::{Error, Run, System, Tick};
+use super::untyped::Action;
+use super::worlds::agent_named;
+use super::{Error, Move, Moves, Run, System, Tick};
 use crate::concrete::Trace;
 use crate::limits::Stage;
-use crate::simulate::{self, Runner};
+use crate::simulate::{self, Offer, Runner, Wanted};
 
 /// Sets up a run. A seed fixes the run, on every platform and with every engine.
 #[must_use = "a simulator does nothing until it is started"]
@@ -68,10 +70,29 @@ impl<S: System> Simulator<S> {
     ///
     /// # Errors
     ///
-    /// [`Error::Argument`] if the run is of another model.
+    /// [`Error::Argument`] if the run is of another model. [`Error::Impossible`] if it was
+    /// deserialized, and the system does not have it.
     pub fn replay(&self, run: &Run<S>) -> Result<Simulation<S>, Error> {
-        let trace = run.within(&self.session.instance)?;
-        self.simulation(trace.states[0].clone(), Some(Arc::clone(trace)))
+        let trace = run.within(&self.session)?;
+        self.simulation(trace.states[0].clone(), Some(trace))
+    }
+
+    /// Stands at a time of a recorded run, and goes on from there by chance.
+    ///
+    /// # Errors
+    ///
+    /// As for [`replay`](Self::replay), and [`Error::Argument`] if the run does not reach that time.
+    pub fn resume(&self, run: &Run<S>, time: usize) -> Result<Simulation<S>, Error> {
+        let (trace, last) = (run.within(&self.session)?, run.last_time());
+        if trace.fold(time).is_none() {
+            return Err(Error::argument(format!(
+                "the run stops at time {last}, before time {time}"
+            )));
+        }
+        let mut simulation =
+            self.simulation(trace.states[0].clone(), Some(trace.until(time).into()))?;
+        (0..time).try_for_each(|_| simulation.runner.step(&*self.session))?;
+        Ok(simulation)
     }
 
     fn simulation(
@@ -122,20 +143,121 @@ impl<S: System> Simulation<S> {
     /// [`Error::Impossible`] if no tick leads there or the run has ended, and [`Error::Argument`]
     /// for a value outside its type. The run is then as it was.
     pub fn steer(&mut self, partial: S::Partial) -> Result<Tick<S>, Error> {
-        let instance = &self.session.instance;
-        let values: Vec<_> = S::__pins(partial).resolve(&instance.layout)?.into_iter().collect();
-        let (time, state) = (self.time(), self.state());
-        let message = if self.runner.has_ended() {
-            format!("the run has ended, at time {time}")
-        } else if self.runner.steer(&*self.session, &values)? {
-            return Ok(Tick::read(instance, time, state, &self.runner.machine.actions));
-        } else {
-            format!(
-                "no tick leads from the state at time {time} to one with {}",
-                listed(&instance.layout, values)
-            )
+        let layout = Arc::clone(&self.session.instance.layout);
+        let values: Vec<_> = S::__pins(partial).resolve(&layout)?.into_iter().collect();
+        let tick = self.guided(|runner, session| runner.steer(session, &values))?;
+        tick.ok_or_else(|| {
+            let (time, wanted) = (self.time(), listed(&layout, values));
+            impossible(format!("no tick leads from the state at time {time} to one with {wanted}"))
+        })
+    }
+
+    /// Takes the next tick so that the agent of this name takes this action, or none, and gives
+    /// that tick. An action that is given without its payload may have any.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Impossible`] if the agent cannot do that now or the run has ended, and
+    /// [`Error::Argument`] if there is no such agent or action. The run is then as it was.
+    pub fn steer_action(&mut self, agent: &str, action: Option<Action>) -> Result<Tick<S>, Error> {
+        let layout = &self.session.instance.layout;
+        let id = agent_named(layout, agent)?;
+        let cells = match &action {
+            None => Ok(vec![0]),
+            Some(any) if any.payload.is_empty() => {
+                any.tag(&layout.agents[id]).map(|it| vec![it as i64])
+            }
+            Some(action) => action.cells(&layout.agents[id]),
         };
-        Err(Error::Impossible { message })
+        let wanted = [(id, cells.map_err(Error::argument)?)];
+        self.guided(|runner, session| runner.steer_by(session, &wanted))?.ok_or_else(|| {
+            let action = action.map_or("nothing".into(), |action| action.to_string());
+            impossible(format!("at time {}, `{agent}` cannot do {action}", self.time()))
+        })
+    }
+
+    /// The moves that the next tick can make. Once the run has ended there are none.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Limit`].
+    pub fn moves(&self) -> Result<Moves<S>, Error> {
+        let machine = &self.runner.machine;
+        let offer = self.session.work(Stage::Simulation, |structure| match self.has_ended() {
+            true => Offer::none(structure),
+            false => Offer::new(structure, machine, Wanted::default()),
+        })?;
+        Ok(Moves::new(machine.clone(), offer))
+    }
+
+    /// Makes one of those moves, and gives its tick.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Impossible`] if it is a move from another point. The run is then as it was.
+    pub fn play(&mut self, chosen: &Move<S>) -> Result<Tick<S>, Error> {
+        let tick = self.guided(|runner, session| {
+            let fits = chosen.starts_at(&runner.machine, &runner.answers(session));
+            if fits {
+                runner.force(session, chosen.to.choices.clone()).map(|()| true)
+            } else {
+                Ok(false)
+            }
+        })?;
+        tick.ok_or_else(|| {
+            impossible(format!(
+                "that is no move from this point, at time {}; list them again",
+                self.time()
+            ))
+        })
+    }
+
+    /// The tick that `step` takes, if it takes one.
+    fn guided(
+        &mut self,
+        step: impl FnOnce(&mut Runner, &Session) -> Result<bool, Error>,
+    ) -> Result<Option<Tick<S>>, Error> {
+        let (time, state) = (self.time(), self.state());
+        if self.has_ended() {
+            return Err(impossible(format!("the run has ended, at time {time}")));
+        }
+        let has_stepped = step(&mut self.runner, &self.session)?;
+        Ok(has_stepped
+            .then(|| Tick::read(&self.session.instance, time, state, &self.runner.machine.actions)))
+    }
+
+    /// Goes back one tick. See [`back_to`](Self::back_to).
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Impossible`] at time 0.
+    pub fn back(&mut self) -> Result<(), Error> {
+        let earlier = self.time().checked_sub(1);
+        self.back_to(earlier.ok_or_else(|| impossible("there is no time before 0".into()))?)
+    }
+
+    /// Makes the run as it was at an earlier time, and forgets how it was steered since. That takes
+    /// as long as running up to that time.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Argument`] for a time that is still to come.
+    pub fn back_to(&mut self, time: usize) -> Result<(), Error> {
+        if time > self.time() {
+            return Err(Error::argument(format!(
+                "the run is at time {}, before time {time}",
+                self.time()
+            )));
+        }
+        self.runner = self.runner.rewound(&*self.session, time, |_| ())?;
+        (self.is_over, self.error) = (false, None);
+        Ok(())
+    }
+
+    /// Whether it is at the end of the system, where no tick follows.
+    #[must_use]
+    pub fn has_ended(&self) -> bool {
+        self.runner.has_ended()
     }
 
     /// The run so far, up to the state at [`time`](Self::time).
@@ -179,6 +301,10 @@ impl<S: System> Simulation<S> {
     pub fn error(&self) -> Option<&Error> {
         self.error.as_ref()
     }
+}
+
+fn impossible(message: String) -> Error {
+    Error::Impossible { message }
 }
 
 impl<S: System> Iterator for Simulation<S> {

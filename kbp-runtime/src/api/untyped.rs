@@ -47,13 +47,7 @@ impl System {
     ///
     /// [`Error::Argument`] if there is none.
     pub fn agent(&self, name: &str) -> Result<Agent<Variables>, Error> {
-        let id = self.agents().position(|agent| agent == name).ok_or_else(|| {
-            let example = self
-                .agents()
-                .next()
-                .map_or("it has none".into(), |agent| format!("write one like `{agent}`"));
-            Error::argument(format!("the system has no agent `{name}`; {example}"))
-        })?;
+        let id = super::worlds::agent_named(&self.0.session.instance.layout, name)?;
         Ok(Agent::new(&self.0.session, id))
     }
 }
@@ -78,7 +72,7 @@ impl Value {
 
 /// Some variables by name, as declared: a state, an observation, or one agent's own.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub struct Variables(Vec<(String, Value)>);
+pub struct Variables(pub(super) Vec<(String, Value)>);
 
 impl Variables {
     /// Each variable with its value. In a state, an agent's are named like `Node[1].presumed`.
@@ -112,6 +106,21 @@ pub struct Action {
     pub payload: Vec<Value>,
 }
 
+impl Action {
+    /// The action of this name, with no payload yet.
+    #[must_use]
+    pub fn new(name: &str) -> Self {
+        Self { name: name.into(), payload: Vec::new() }
+    }
+
+    /// The same with one more value in its payload.
+    #[must_use]
+    pub fn with(mut self, value: impl Into<Value>) -> Self {
+        self.payload.push(value.into());
+        self
+    }
+}
+
 impl fmt::Display for Action {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(&self.name)?;
@@ -121,7 +130,7 @@ impl fmt::Display for Action {
 
 /// What every agent does in one tick.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub struct Actions(Vec<(String, Action)>);
+pub struct Actions(pub(super) Vec<(String, Action)>);
 
 impl Actions {
     /// Each agent that acts, with its action.
@@ -231,18 +240,29 @@ impl super::Protocol for Variables {
         let StateReader { layout, cells } = reader.state;
         let agent = &layout.agents[reader.agent];
         let fields = agent.inputs.iter().map(|input| {
-            let (variable, cell) = (&layout.variables[input.variable], |slot| {
-                agent.may_use(slot).then(|| cells[slot])
-            });
-            (
-                variable.name.clone(),
-                Value::read(&variable.scalar.sort, &input.dims, input.slots.start, &cell),
-            )
+            let value = with_gaps(&input.ty, input.slots.start, cells, agent);
+            (layout.variables[input.variable].name.clone(), value)
         });
         Self(fields.collect())
     }
 
     fn __inputs(observation: &Self) -> Vec<Raw> {
         observation.raw()
+    }
+}
+
+/// The value whose cells start at `first`, without the elements that an agent does not see.
+fn with_gaps(
+    ty: &kbp_model::layout::Ty,
+    first: usize,
+    cells: &[i64],
+    agent: &kbp_model::layout::Agent,
+) -> Value {
+    match ty {
+        kbp_model::layout::Ty::Array { .. } => Value::Array(
+            ty.parts().iter().map(|it| with_gaps(it.ty, first + it.offset, cells, agent)).collect(),
+        ),
+        _ if agent.may_use(first) => Value::read(ty, &cells[first..]),
+        _ => Value::Unseen,
     }
 }

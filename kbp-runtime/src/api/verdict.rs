@@ -10,10 +10,10 @@ use crate::check::Decision;
 
 /// Whether a spec holds. It prints with its counterexample, if it has one.
 pub struct Verdict<S> {
-    name: String,
-    counterexample: Option<Explanation<S>>,
-    is_vacuous: bool,
-    ignores_runs: bool,
+    pub(super) name: String,
+    pub(super) counterexample: Option<Explanation<S>>,
+    pub(super) is_vacuous: bool,
+    pub(super) ignores_runs: bool,
 }
 
 impl<S: System> Verdict<S> {

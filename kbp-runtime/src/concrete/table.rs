@@ -1,9 +1,8 @@
 //! Runs as text.
 
-use kbp_model::layout::{Layout, Variable};
+use kbp_model::layout::Layout;
 
-use super::Trace;
-use crate::value::Value;
+use super::{Place, Trace};
 
 /// Short entries share a line of a cell up to this many characters.
 const CELL_WIDTH: usize = 48;
@@ -45,58 +44,50 @@ fn row<const N: usize>(cells: [&str; N]) -> Vec<Vec<String>> {
     cells.map(|cell| vec![cell.to_owned()]).into()
 }
 
-/// The assignments that take a variable from `before` to `state`: whole, or just its elements.
-fn changes(
-    layout: &Layout,
-    variable: &Variable,
-    before: Option<&[i64]>,
-    state: &[i64],
-) -> Vec<String> {
-    let whole = format!("{} = {}", layout.variable_name(variable), Value::of(variable, state));
-    let Some(before) = before else { return vec![whole] };
-    let changed = variable.slots.clone().filter(|&slot| before[slot] != state[slot]);
-    let elements: Vec<_> = changed
-        .map(|slot| {
-            format!("{} = {}", layout.slot_name(slot), variable.scalar.sort.show(state[slot]))
-        })
-        .collect();
-    if elements.iter().map(|element| element.len() + 2).sum::<usize>() > whole.len() + 2 {
-        vec![whole]
-    } else {
-        elements
-    }
-}
-
-/// Each agent's action at a time.
-fn actions(layout: &Layout, trace: &Trace, time: usize) -> Vec<Option<String>> {
-    let cells = trace.actions.get(time).map_or(&[][..], Vec::as_slice);
+/// Each agent's action in a tick.
+fn each_action(layout: &Layout, cells: &[i64]) -> Vec<Option<String>> {
     let mut rows = cells.chunks((cells.len() / layout.agents.len().max(1)).max(1));
     layout.agents.iter().map(|agent| agent.show_action(rows.next()?)).collect()
 }
 
+fn cells_at(trace: &Trace, time: usize) -> &[i64] {
+    trace.actions.get(time).map_or(&[], Vec::as_slice)
+}
+
+/// Such as `Node[0]: Send(3)`, for each agent that acts in a tick.
+pub(crate) fn actions_text(layout: &Layout, cells: &[i64]) -> Vec<String> {
+    let acting = layout.agents.iter().zip(each_action(layout, cells));
+    acting.filter_map(|(agent, action)| Some(format!("{}: {}", agent.name, action?))).collect()
+}
+
 /// A row for each time, with the variables that changed and the actions; one time may be marked.
 pub(crate) fn table(layout: &Layout, trace: &Trace, marked: Option<usize>) -> String {
-    let mut rows = vec![row(["time", "changes", "actions", ""])];
-    for (time, state) in trace.states.iter().enumerate() {
-        let before = time.checked_sub(1).map(|time| &trace.states[time][..]);
-        let changed =
-            layout.variables.iter().flat_map(|variable| changes(layout, variable, before, state));
-        let acting = layout.agents.iter().zip(actions(layout, trace, time));
-        let acted =
-            acting.filter_map(|(agent, action)| Some(format!("{}: {}", agent.name, action?)));
+    let places = Place::all(layout);
+    let times = trace.states.iter().enumerate().map(|(time, state)| {
+        let changed = places.iter().flat_map(|place| match time {
+            0 => vec![place.assignment(state)],
+            _ => place.changes(&trace.states[time - 1], state),
+        });
+        [changed.collect(), actions_text(layout, cells_at(trace, time))]
+    });
+    tabulate(times.collect(), trace.cycle_start, marked)
+}
+
+/// That table, from the changes and the actions of each time.
+pub(crate) fn tabulate(
+    times: Vec<[Vec<String>; 2]>,
+    cycle_start: Option<usize>,
+    marked: Option<usize>,
+) -> String {
+    let (mut rows, last) = (vec![row(["time", "changes", "actions", ""])], times.len() - 1);
+    for (time, [changed, acted]) in times.into_iter().enumerate() {
+        let repeats = cycle_start.filter(|_| time == last);
         let notes = [
             (marked == Some(time)).then(|| "<- here".to_owned()),
-            trace
-                .cycle_start
-                .filter(|_| time == trace.last_time())
-                .map(|start| format!("as at time {start}, and so on for ever")),
+            repeats.map(|start| format!("as at time {start}, and so on for ever")),
         ];
-        rows.push(vec![
-            vec![time.to_string()],
-            packed(changed),
-            packed(acted),
-            notes.into_iter().flatten().collect(),
-        ]);
+        let notes = notes.into_iter().flatten().collect();
+        rows.push(vec![vec![time.to_string()], packed(changed), packed(acted), notes]);
     }
     aligned(&rows)
 }
@@ -111,39 +102,38 @@ pub(crate) struct Side<'a> {
 /// Two runs side by side. A variable is shown where it changes in either, and again at the time
 /// that matters if it differs there. Differences are marked.
 pub(crate) fn comparison(layout: &Layout, sides: [Side<'_>; 2]) -> String {
+    let places = Place::all(layout);
     let mut rows = vec![row(["time", "", sides[0].title, sides[1].title, ""])];
     for time in 0..=sides[0].trace.last_time().max(sides[1].trace.last_time()) {
         let states = |time: usize| sides.each_ref().map(|side| side.trace.states.get(time));
         let (now, before) = (states(time), time.checked_sub(1).map_or([None; 2], states));
         let mut lines = Vec::new();
-        for variable in &layout.variables {
+        for place in &places {
             let cells = |states: [Option<&'_ Vec<i64>>; 2]| {
-                states.map(|state| state.map(|state| state[variable.slots.clone()].to_vec()))
+                states.map(|state| state.map(|state| state[place.cells.clone()].to_vec()))
             };
-            let differing = variable
-                .slots
-                .clone()
-                .filter(|&slot| now[0].zip(now[1]).is_some_and(|(a, b)| a[slot] != b[slot]));
-            let differing: Vec<_> = differing.map(|slot| layout.slot_name(slot)).collect();
+            let differs = |slot: usize| now[0].zip(now[1]).is_some_and(|(a, b)| a[slot] != b[slot]);
+            let differing: Vec<_> = place.leaves(&differs).into_iter().map(|it| it.name).collect();
             let has_changed = cells(now)
                 .iter()
                 .zip(cells(before))
                 .any(|(now, before)| now.is_some() && *now != before);
             if has_changed || !differing.is_empty() && sides.iter().any(|side| side.time == time) {
                 let [left, right] = now.map(|state| {
-                    state.map_or(String::new(), |state| Value::of(variable, state).to_string())
+                    state.map_or(String::new(), |state| place.value(state).to_string())
                 });
                 let mark = match differing.len() {
                     0 => String::new(),
-                    1..=4 if !variable.dims.is_empty() => {
+                    1..=4 if differing[0] != place.name => {
                         format!("<- differs in {}", differing.join(", "))
                     }
                     _ => "<- differs".to_owned(),
                 };
-                lines.push([layout.variable_name(variable), left, right, mark]);
+                lines.push([place.name.clone(), left, right, mark]);
             }
         }
-        let [left, right] = sides.each_ref().map(|side| actions(layout, side.trace, time));
+        let [left, right] =
+            sides.each_ref().map(|side| each_action(layout, cells_at(side.trace, time)));
         let both_act = sides.iter().all(|side| time < side.trace.last_time());
         for ((agent, left), right) in layout.agents.iter().zip(left).zip(right) {
             if left.is_some() || right.is_some() {

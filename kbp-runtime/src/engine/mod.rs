@@ -15,6 +15,8 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
+#[cfg(test)]
+pub(crate) use diagram::Decision;
 pub(crate) use diagram::{Diagram, Edge};
 pub(crate) use word::Word;
 

@@ -54,7 +54,7 @@ fn operations_agree_with_truth_tables() {
             let projected = bdds.and_exists(&f, &g, &vars).unwrap();
             assert_eq!(
                 table(bdds, &projected, 0),
-                (0..64).map(|row| u64::from(holds(row)) << row).sum()
+                (0..64).map(|row| u64::from(holds(row)) << row).sum::<u64>()
             );
 
             assert_eq!(bdds.attempt(&f, &g, &vars, 10_000), Ok(Some(projected)));

@@ -1,8 +1,7 @@
-//! Why a formula has its value on a run, and pictures of who cannot tell which worlds apart.
+//! Why a formula has its value on a run.
 
 mod blame;
 mod doubt;
-mod picture;
 mod text;
 
 use std::sync::Arc;
@@ -13,7 +12,6 @@ use kbp_model::layout::AgentId;
 use kbp_model::tree::Expr;
 
 pub(crate) use self::blame::account;
-pub(crate) use self::picture::{MOST_WORLDS, picture};
 use crate::concrete::Trace;
 use crate::error::{Failure, Result};
 use crate::logic;

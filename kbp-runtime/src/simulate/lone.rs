@@ -38,7 +38,9 @@ pub(crate) struct Lone {
     rng: [Rng; 1],
     /// Whether its own variables have their values yet.
     is_settled: bool,
-    /// Under recall: the points of the last time that fit, and the choices that it made there.
+    /// Whether it checks an observation against the earlier ones. Under recall it must.
+    pub remembers: bool,
+    /// If it does: the points of the last time that fit, and the choices that it made there.
     belief: Option<(Bdd, Arc<Plan>, Vec<u64>)>,
 }
 
@@ -54,6 +56,7 @@ impl Lone {
             seed: 0,
             rng: [Rng::for_owner(0, Some(agent))],
             is_settled,
+            remembers: instance.view == View::Recall,
             belief: None,
         }
     }
@@ -65,10 +68,6 @@ impl Lone {
     pub fn assume(&mut self, own: Values) {
         own.into_iter().for_each(|(slot, value)| self.machine.state[slot] = value);
         self.is_settled = true;
-    }
-
-    pub fn recalls(&self) -> bool {
-        self.machine.instance.view == View::Recall
     }
 
     fn own_slots(&self) -> Range<SlotId> {
@@ -92,7 +91,7 @@ impl Lone {
         }
         seen.iter().for_each(|(&slot, &value)| next.machine.state[slot] = value);
         next.machine.locate();
-        let (plan, belief, mut answers) = if self.recalls() {
+        let (plan, belief, mut answers) = if self.remembers {
             let plan = engineer.plans().alone(self.agent, time);
             let (belief, answers) = engineer.ask(|structure| next.believe(structure, &plan))?;
             (plan, Some(belief), answers)
@@ -135,8 +134,16 @@ impl Lone {
         let usable = &self.machine.instance.layout.agents[self.agent].usable;
         let probe = engineer.ask(|structure| {
             let unseen = structure.variables.vars_outside(usable);
-            let mut roots = vec![structure.bdds.exists(&structure.set(layer), &unseen)?];
-            roots.extend(test_values(structure, layer, &plan)?);
+            let set = structure.set(layer);
+            let mut roots = vec![structure.bdds.exists(&set, &unseen)?];
+            for test in test_values(structure, layer, &plan)? {
+                // A test means nothing off the layer, where the agent's idea of the rest may lie.
+                let support = structure.bdds.export(&[&test])?.support();
+                roots.push(match support.iter().any(|var| unseen.binary_search(var).is_ok()) {
+                    true => structure.bdds.and_exists(&set, &test, &unseen)?,
+                    false => test,
+                });
+            }
             points::probe(structure, &roots)
         })?;
         let outlook = Arc::new(Outlook { plan, probe });
@@ -144,31 +151,31 @@ impl Lone {
         Ok(outlook)
     }
 
-    /// Under recall: the points that fit all that it has seen and done; whether there are any, and
+    /// The points that fit all that it has seen, and under recall done; whether there are any, and
     /// then the answers to the plan's tests.
     fn believe(&self, structure: &mut Structure, plan: &Plan) -> Result<(Bdd, Vec<bool>)> {
-        let time = self.machine.time;
+        let (time, layer) = (self.machine.time, structure.layer_at(self.machine.time));
         let before = match &self.belief {
             Some((belief, plan, choices)) => {
-                let chosen = points::choosing(
-                    structure,
-                    time - 1,
-                    plan.unknowns.iter().copied().zip(choices.iter().copied()),
-                )?;
-                let belief = structure.bdds.and(belief, &chosen)?;
-                structure.post(time - 1, &belief)?
+                let mut belief = belief.clone();
+                if structure.encoding().keeps_history() {
+                    let made = plan.unknowns.iter().copied().zip(choices.iter().copied());
+                    let chosen = points::choosing(structure, time - 1, made)?;
+                    belief = structure.bdds.and(&belief, &chosen)?;
+                }
+                structure.post(structure.layer_at(time - 1), &belief)?
             }
-            None => structure.set(0),
+            None => structure.set(layer),
         };
         let usable = &self.machine.instance.layout.agents[self.agent].usable;
         let having = points::having(
             structure,
-            time,
+            layer,
             usable.iter().map(|&slot| (slot, self.machine.state[slot])),
         )?;
         let belief = structure.bdds.and(&before, &having)?;
         let mut answers = vec![!belief.is_false()];
-        for test in test_values(structure, time, plan)? {
+        for test in test_values(structure, layer, plan)? {
             answers.push(structure.bdds.intersect(&belief, &test)?);
         }
         Ok((belief, answers))

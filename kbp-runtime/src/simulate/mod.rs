@@ -1,6 +1,9 @@
 //! Runs the implementation on concrete states. The BDDs are needed only to start and to steer.
 
 mod lone;
+mod menu;
+mod moves;
+mod replay;
 mod runner;
 mod start;
 
@@ -10,8 +13,11 @@ use kbp_model::layout::AgentId;
 use rustc_hash::FxHashMap;
 
 pub(crate) use self::lone::Lone;
+pub use self::menu::{Entry, Menu};
+pub(crate) use self::moves::{Offer, Wanted};
+pub(crate) use self::replay::{Departure, Script, replay};
 pub(crate) use self::runner::Runner;
-pub(crate) use self::start::{start_where, start_with};
+pub(crate) use self::start::{start_where, start_with, starts};
 use crate::concrete::Plans;
 use crate::concrete::{Cycle, Routine};
 use crate::error::Result;

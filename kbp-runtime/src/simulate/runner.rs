@@ -6,9 +6,9 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use kbp_model::layout::SlotId;
+use kbp_model::layout::{AgentId, SlotId};
 
-use super::Engineer;
+use super::{Engineer, Offer, Wanted};
 use crate::concrete::Routine;
 use crate::concrete::{Machine, Rng, Trace};
 use crate::traces;
@@ -104,19 +104,58 @@ impl Runner {
         else {
             return Ok(false);
         };
-        self.steered.insert(time, choices);
-        self.step(engineer).map(|()| true)
+        self.force(engineer, choices).map(|()| true)
+    }
+
+    /// Takes a tick in which agents take these actions, if there is one.
+    pub fn steer_by<E: Engineer>(
+        &mut self,
+        engineer: &E,
+        actions: &[(AgentId, Vec<i64>)],
+    ) -> Result<bool, E::Error> {
+        let wanted = Wanted { actions, state: &[] };
+        let offer = engineer.ask(|structure| Offer::new(structure, &self.machine, wanted))?;
+        match offer.rows.draw(&mut Rng::for_steering(self.seed, self.machine.time)) {
+            Some(row) => self.force(engineer, offer.choices(&row)).map(|()| true),
+            None => Ok(false),
+        }
+    }
+
+    /// Takes a tick with these choices, which it must allow.
+    pub fn force<E: Engineer>(&mut self, engineer: &E, choices: Vec<u64>) -> Result<(), E::Error> {
+        self.steered.insert(self.machine.time, choices);
+        self.step(engineer)
+    }
+
+    /// The answers to the knowledge tests of the next tick, unless that is past the end.
+    pub fn answers<E: Engineer>(&self, engineer: &E) -> Vec<bool> {
+        let mut answers = Vec::new();
+        if let Some(tick) = self.ticks.get(engineer.layer_at(self.machine.time)) {
+            tick.tests.read(&self.machine.point, &mut answers);
+        }
+        answers
+    }
+
+    /// This run as it was at an earlier time. `each` sees it after every tick on the way.
+    pub fn rewound<E: Engineer>(
+        &self,
+        engineer: &E,
+        time: usize,
+        mut each: impl FnMut(&Machine),
+    ) -> Result<Self, E::Error> {
+        let mut again = Self::new(engineer, self.seed, self.start.clone(), self.script.clone())?;
+        again.steered = self.steered.range(..time).map(|(&at, it)| (at, it.clone())).collect();
+        while again.machine.time < time {
+            again.step(engineer)?;
+            each(&again.machine);
+        }
+        Ok(again)
     }
 
     /// The run so far.
     pub fn trace<E: Engineer>(&self, engineer: &E) -> Result<Trace, E::Error> {
-        let mut again = Self::new(engineer, self.seed, self.start.clone(), self.script.clone())?;
-        again.steered.clone_from(&self.steered);
         let mut trace = Trace::starting(&self.start);
-        while again.machine.time < self.machine.time {
-            again.step(engineer)?;
-            trace.push(&again.machine);
-        }
+        self.rewound(engineer, self.machine.time, |machine| trace.push(machine))?;
         Ok(trace)
     }
 }

@@ -8,9 +8,9 @@ use kbp_model::tree::Expr;
 use num_bigint::BigUint;
 use rustc_hash::FxHashMap;
 
-use super::Engineer;
+use super::{Engineer, Menu};
 use crate::check;
-use crate::concrete::Rng;
+use crate::concrete::{Rng, Rows};
 use crate::engine::Bdd;
 use crate::error::{Failure, Result};
 use crate::logic;
@@ -91,4 +91,14 @@ pub(crate) fn start_where(
     }
     let count = points::size(structure, &set, &slots(structure))?;
     ranked(structure, &set, Rng::for_start(seed).below(&count)).map(Some)
+}
+
+/// All initial states, with their internal slots.
+pub(crate) fn starts(structure: &mut Structure) -> Result<Menu> {
+    let (variables, diagram) = (&structure.variables, structure.bdds.export(&[&structure.set(0)])?);
+    let ranges = slots(structure).into_iter().map(|slot| variables.range(slot)).collect();
+    Ok(Menu::of_states(
+        &structure.instance,
+        Rows::new(diagram, ranges, |var| variables.meaning(var)),
+    ))
 }

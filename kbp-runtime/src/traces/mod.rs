@@ -12,7 +12,7 @@ use kbp_model::graph::NodeId;
 
 pub(crate) use self::reader::Reader;
 pub(crate) use self::search::{continuation, is_open, is_satisfiable, never_comes, witness};
-pub(crate) use self::solve::{solve, solve_choice};
+pub(crate) use self::solve::{fitting, solve, solve_choice};
 use crate::concrete::{Machine, Point, Trace};
 use crate::encoding::Circuit;
 use crate::encoding::operation::Operands;

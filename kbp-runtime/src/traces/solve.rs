@@ -21,7 +21,7 @@ pub(crate) fn solve(
     wanted: &[(SlotId, i64)],
     rng: Option<&mut Rng>,
 ) -> Result<Option<Vec<u64>>> {
-    let fitting = fitting(structure, layer, machine, wanted)?;
+    let fitting = fitting(structure, layer, machine, wanted, |_| Ok(Vec::new()))?;
     values_for(structure, layer, &fitting, &structure.plans.at(layer).unknowns, rng)
 }
 
@@ -39,18 +39,19 @@ pub(super) fn choices_into(
         return Ok(choices.into_iter().map(|choice| choice.1).collect());
     }
     let kept = points::choosing(structure, layer, choices)?;
-    let fitting = fitting(structure, layer, machine, &values)?;
+    let fitting = fitting(structure, layer, machine, &values, |_| Ok(Vec::new()))?;
     let fitting = structure.bdds.and(&fitting, &kept)?;
     let choices = values_for(structure, layer, &fitting, &plan.unknowns, None)?;
     Ok(choices.expect("each point follows the one before"))
 }
 
-/// The choices of a tick that give the next state these values.
-fn fitting(
+/// The choices of a tick that give the next state these values, and meet `further` conditions.
+pub(crate) fn fitting(
     structure: &mut Structure,
     layer: usize,
     machine: &Machine,
     wanted: &[(SlotId, i64)],
+    further: impl FnOnce(&mut Circuit<'_, '_>) -> Result<Vec<Bdd>>,
 ) -> Result<Bdd> {
     let (routine, mut answers) = (structure.routine(layer)?, Vec::new());
     let plan = &routine.plan;
@@ -68,6 +69,7 @@ fn fitting(
         };
         each.push(next.equals(circuit.bdds(), &Word::constant(value.into()))?);
     }
+    each.extend(further(&mut circuit)?);
     Ok(structure.bdds.all(each)?)
 }
 

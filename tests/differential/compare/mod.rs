@@ -4,6 +4,7 @@ mod agents;
 mod cases;
 mod explanations;
 mod faults;
+mod moves;
 mod prefixes;
 mod programs;
 mod simulation;
