@@ -8,8 +8,8 @@ use kbp_runtime::{Engine, View};
 
 use crate::failure::Failure;
 
-const STATUSES: &str =
-    "Exit status: 0 success, 1 a spec fails, 2 bad input or a fault, 3 a limit was reached.";
+const STATUSES: &str = "Exit status: 0 success, 1 a spec fails, 2 bad input or a fault, 3 a limit was reached, \
+     4 a spec was skipped.";
 
 /// Synthesize, check and run knowledge-based programs
 #[derive(Parser)]
@@ -24,6 +24,8 @@ pub enum Command {
     /// Decide the specs, with a counterexample for each that fails
     #[command(after_help = STATUSES)]
     Check(Check),
+    /// Print an MCMAS or MCK model in our language
+    Import(Common),
     /// Print the implementation, in the same language
     Synth(Common),
     /// Print the implementation as a standalone Rust module
@@ -50,7 +52,8 @@ impl Command {
 
     pub fn common(&self) -> &Common {
         match self {
-            Self::Synth(common)
+            Self::Import(common)
+            | Self::Synth(common)
             | Self::Export(common)
             | Self::Check(Check { common, .. })
             | Self::Run(Run { common, .. })
@@ -63,8 +66,11 @@ impl Command {
 
 #[derive(Args, Clone)]
 pub struct Common {
-    /// A .kbp file, a .rs file with kbp! blocks, or - for standard input
+    /// A .kbp, .ispl or .mck file, a .rs file with kbp! blocks, or - for standard input
     pub file: PathBuf,
+    /// The language of the file, if its extension does not tell
+    #[arg(long, ignore_case = true, help_heading = "System")]
+    pub format: Option<FormatName>,
     /// Write the result to this file, which is replaced whole or not at all
     #[arg(short, long, value_name = "FILE")]
     pub output: Option<PathBuf>,
@@ -184,6 +190,13 @@ pub struct Explore {
     pub no_open: bool,
     #[command(flatten)]
     pub common: Common,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum FormatName {
+    Kbp,
+    Ispl,
+    Mck,
 }
 
 #[derive(Clone, Copy, ValueEnum)]

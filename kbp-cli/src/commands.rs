@@ -2,6 +2,7 @@
 
 use std::mem::ManuallyDrop;
 
+use kbp_import::Imported;
 use kbp_runtime::Model;
 use kbp_runtime::untyped::{self, System};
 
@@ -9,23 +10,34 @@ use crate::arguments::{Command, Common};
 use crate::failure::{Failure, Status};
 use crate::output::Output;
 use crate::watchdog::Watchdog;
-use crate::{check, explore, input, runs};
+use crate::{check, explore, import, input, runs};
 
 pub fn execute(command: &Command, watchdog: &Watchdog) -> Result<Status, Failure> {
     if let Command::Explore(asked) = command {
         return explore::explore(asked, watchdog);
     }
     let common = command.common();
-    let model = model(common, watchdog)?;
+    let prints_code =
+        matches!(command, Command::Import(_) | Command::Synth(_) | Command::Export(_));
+    let (model, imported) = model(common, prints_code, watchdog)?;
+    let imported = imported.as_ref();
     let mut output = Output::open(common.output.as_deref(), &common.file, watchdog)?;
-    vet(command, &model)?;
+    if let (Some(imported), Command::Import(_) | Command::Synth(_)) = (imported, command) {
+        import::warn_of_skipped(imported);
+    }
+    if let Command::Import(_) = command {
+        import::print(imported, &model, &mut output)?;
+        return output.finish().map(|()| Status::Success);
+    }
+    vet(command, &model, imported)?;
     let saved = runs::saved(command)?;
     let saved = saved.as_deref();
     // The process ends next, which frees the BDDs much sooner than dropping them does.
     let system = ManuallyDrop::new(model.synthesize()?);
     let mut status = Status::Success;
     match command {
-        Command::Check(asked) => status = check::check(&system, asked, &mut output)?,
+        Command::Check(asked) => status = check::check(&system, imported, asked, &mut output)?,
+        Command::Import(_) => unreachable!("it needs no synthesis"),
         Command::Synth(_) => output.line(system.program()?)?,
         Command::Export(_) => output.line(system.export()?.trim_end())?,
         Command::Run(asked) => runs::run(&system, asked, saved, &mut output)?,
@@ -37,22 +49,34 @@ pub fn execute(command: &Command, watchdog: &Watchdog) -> Result<Status, Failure
     Ok(status)
 }
 
-pub fn model(common: &Common, watchdog: &Watchdog) -> Result<Model<System>, Failure> {
+/// The model, and the translation that it is of if the file is in another language.
+pub fn model(
+    common: &Common,
+    prints_code: bool,
+    watchdog: &Watchdog,
+) -> Result<(Model<System>, Option<Imported>), Failure> {
     let (engine, watchdog) = (common.engine.engine()?, watchdog.clone());
     let input = input::read(&common.file)?;
-    let mut model = untyped::model(&input.name, &input.text)
-        .engine(engine)
-        .on_progress(move |progress| watchdog.note(progress));
+    let imported = import::translate(common, &input, prints_code)?;
+    let mut model = match &imported {
+        Some(imported) => Model::from_tree(imported.foreign.clone()),
+        None => untyped::model(&input.name, &input.text),
+    };
+    model = model.engine(engine).on_progress(move |progress| watchdog.note(progress));
     model = common.set.iter().fold(model, |model, (name, value)| model.param(name, *value));
     model = common.system.as_deref().into_iter().fold(model, Model::system);
     model = common.view.map(Into::into).into_iter().fold(model, Model::view);
     model = common.steps.into_iter().fold(model, Model::steps);
     model = common.timeout.into_iter().fold(model, Model::timeout);
-    Ok(common.max_memory.into_iter().fold(model, Model::max_memory_mib))
+    Ok((common.max_memory.into_iter().fold(model, Model::max_memory_mib), imported))
 }
 
 /// Finds mistakes in the arguments before synthesis, which may take hours.
-fn vet(command: &Command, model: &Model<System>) -> Result<(), Failure> {
+fn vet(
+    command: &Command,
+    model: &Model<System>,
+    imported: Option<&Imported>,
+) -> Result<(), Failure> {
     let (specs, formulas, time): (&[String], Vec<&String>, usize) = match command {
         Command::Check(asked) => (&asked.spec, asked.formula.iter().collect(), 0),
         Command::Run(asked) => (&[], asked.chance.start.iter().collect(), 0),
@@ -60,12 +84,16 @@ fn vet(command: &Command, model: &Model<System>) -> Result<(), Failure> {
             (&[], asked.chance.start.iter().chain([&asked.formula]).collect(), asked.time)
         }
         Command::Graph(asked) => (&[], asked.chance.start.iter().collect(), asked.time),
-        Command::Synth(_) | Command::Export(_) | Command::Explore(_) => return Ok(()),
+        Command::Import(_) | Command::Synth(_) | Command::Export(_) | Command::Explore(_) => {
+            return Ok(());
+        }
     };
     if specs.is_empty() && formulas.is_empty() && time == 0 {
         return Ok(());
     }
-    match model.validate(specs, &formulas)? {
+    let specs: Vec<_> =
+        specs.iter().filter(|name| !import::skips(imported, name)).cloned().collect();
+    match model.validate(&specs, &formulas)? {
         // A counterexample may go on past the end.
         Some(end) if time > end && command.chance().is_none_or(|it| it.replay.is_none()) => {
             Err(Failure::input(

@@ -20,9 +20,10 @@ pub fn explore(asked: &Explore, watchdog: &Watchdog) -> Result<Status, Failure> 
     }
     // A pipe can be read only once.
     let file = Some(common.file.clone()).filter(|file| !is_dash(file) && file.is_file());
-    let (first, is_watched) = (model(&common, &watchdog)?, file.is_some());
+    let read = move || model(&common, false, &watchdog).map(|(model, _)| model);
+    let (first, is_watched) = (read()?, file.is_some());
     let load = move || match is_watched {
-        true => model(&common, &watchdog).map_err(|failure| failure.describe(false).1),
+        true => read().map_err(|failure| failure.describe(false).1),
         false => Ok(first.clone()),
     };
     let port = asked.port.unwrap_or(0);

@@ -10,6 +10,7 @@ pub enum Status {
     SpecFails = 1,
     BadInput = 2,
     LimitReached = 3,
+    SpecSkipped = 4,
 }
 
 pub enum Failure {

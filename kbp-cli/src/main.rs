@@ -5,6 +5,7 @@ mod check;
 mod commands;
 mod explore;
 mod failure;
+mod import;
 mod input;
 mod output;
 mod runs;

@@ -3,7 +3,8 @@
 use std::sync::Arc;
 
 use crate::source::{Diagnostic, Source, Span};
-use crate::tree::System;
+use crate::tree::{Expr, ExprKind, Name, System};
+use crate::walk;
 
 /// A tree, and the texts that its spans lie in.
 #[derive(Clone, Debug)]
@@ -14,6 +15,19 @@ pub struct Foreign {
     pub system: Arc<System>,
     /// What to say of a fault at just this span. An empty message keeps the usual one.
     pub remedies: Vec<Diagnostic>,
+}
+
+/// A tree may call a variable of the environment `Sender.bit`, as its source did. In a formula that
+/// was parsed, this makes each such field that variable.
+pub fn join_dotted_names(system: &System, expr: &mut Expr) {
+    if let ExprKind::Field(base, field) = &expr.kind
+        && let ExprKind::Name(owner) = &base.kind
+        && let text = format!("{}.{}", owner.text, field.text)
+        && system.environment.vars.iter().any(|var| var.name.text == text)
+    {
+        expr.kind = ExprKind::Name(Name { text, span: expr.span });
+    }
+    walk::children_mut(expr, &mut |child| join_dotted_names(system, child));
 }
 
 /// One or more texts that share a range of offsets: each starts after the one before.

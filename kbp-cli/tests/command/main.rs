@@ -1,6 +1,7 @@
 //! The `kbp` command, as its users run it.
 
 mod explorer;
+mod imports;
 mod inputs;
 mod models;
 mod outputs;

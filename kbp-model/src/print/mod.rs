@@ -7,6 +7,7 @@ pub use expressions::{expression_text, pattern_text, type_text};
 
 use self::expressions::{applied, at_least, binder_text, commas, each_text, guarded_text, name};
 use self::wrap::{INDENT, wrapped};
+use crate::source::Span;
 use crate::tree::{
     Alternative, Arm, Assigned, Binder, Condition, Environment, Expr, Field, Fields, Matching,
     Name, Operator, Phase, PhaseKind, Protocol, Statement, StatementKind, System, Type, Var,
@@ -14,10 +15,15 @@ use crate::tree::{
 
 /// A whole system.
 pub fn system_text(system: &System) -> String {
+    system_text_with_marks(system).0
+}
+
+/// The same, and for each declaration and statement its span and the offset of its first line.
+pub fn system_text_with_marks(system: &System) -> (String, Vec<(Span, usize)>) {
     let mut page = Page::default();
     let head = format!("{} system {}", system.visibility, name(&system.name));
     page.braces(head.trim_start(), |page| page.system(system));
-    page.text
+    (page.text, page.marks)
 }
 
 /// One protocol, as it stands in a system.
@@ -38,11 +44,17 @@ pub fn block_text(block: &[Statement]) -> String {
 struct Page {
     text: String,
     depth: usize,
+    marks: Vec<(Span, usize)>,
 }
 
 impl Page {
     fn line(&mut self, line: &str) {
         self.text.extend([&INDENT.repeat(self.depth), line, "\n"]);
+    }
+
+    /// Notes what the next line is printed for.
+    fn mark(&mut self, span: Span) {
+        self.marks.push((span, self.text.len()));
     }
 
     fn gap(&mut self) {
@@ -96,9 +108,11 @@ impl Page {
         }
         self.gap();
         for alias in &system.aliases {
+            self.mark(alias.name.span);
             self.line(&format!("type {} = {};", name(&alias.name), type_text(&alias.ty)));
         }
         for declared in &system.enums {
+            self.mark(declared.name.span);
             let variants = commas(&declared.variants, |variant| {
                 let mark = if variant.is_default { "#[default] " } else { "" };
                 format!("{mark}{}", with_fields(&variant.name, &variant.fields))
@@ -119,10 +133,12 @@ impl Page {
         }
         self.gap();
         for def in &system.defs {
+            self.mark(def.name.span);
             self.sentence(&format!("def {} = ", applied(&def.name, &def.params, name)), &def.body);
         }
         self.gap();
         for spec in &system.specs {
+            self.mark(spec.name.span);
             let keyword = if spec.is_example { "example" } else { "spec" };
             let view = spec.view.map_or(String::new(), |(view, _)| format!(" under {view}"));
             self.sentence(&format!("{keyword} {}{view}: ", name(&spec.name)), &spec.formula);
@@ -137,6 +153,7 @@ impl Page {
 
     fn variables(&mut self, vars: &[Var], inits: &[Expr]) {
         for var in vars {
+            self.mark(var.name.span);
             let hidden = if var.hidden { "hidden " } else { "" };
             let head = format!("{hidden}var {}: {}", name(&var.name), type_text(&var.ty));
             match &var.start {
@@ -144,12 +161,18 @@ impl Page {
                 None => self.line(&(head + ";")),
             }
         }
-        inits.iter().for_each(|init| self.sentence("init ", init));
+        for init in inits {
+            self.mark(init.span);
+            self.sentence("init ", init);
+        }
     }
 
     fn environment(&mut self, environment: &Environment) {
         self.variables(&environment.vars, &environment.inits);
-        environment.fair.iter().for_each(|each| self.line(&format!("fair {};", each_text(each))));
+        for each in &environment.fair {
+            self.mark(each.expr.span);
+            self.line(&format!("fair {};", each_text(each)));
+        }
         if !environment.transition.is_empty() {
             self.gap();
             self.braces("transition", |page| page.block(&environment.transition));
@@ -157,6 +180,7 @@ impl Page {
     }
 
     fn protocol(&mut self, protocol: &Protocol) {
+        self.mark(protocol.name.span);
         let family = protocol
             .family
             .as_ref()
@@ -182,6 +206,7 @@ impl Page {
 
     fn phases(&mut self, phases: &[Phase]) {
         for phase in phases {
+            self.mark(phase.span);
             match &phase.kind {
                 PhaseKind::Step(block) => self.braces("step", |page| page.block(block)),
                 PhaseKind::Repeat(count, body) => {
@@ -216,6 +241,7 @@ impl Page {
 
     fn block(&mut self, block: &[Statement]) {
         for statement in block {
+            self.mark(statement.span);
             match &statement.kind {
                 StatementKind::Assign(place, value) => {
                     self.assigned(&expression_text(place), value)

@@ -4,6 +4,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use annotate_snippets::Renderer;
+use kbp_model::foreign::Files;
 use kbp_model::instance::Instance;
 use kbp_model::source::{self, Span};
 
@@ -44,6 +45,12 @@ pub enum Error {
         /// What is wrong, and what would do.
         message: String,
     },
+    /// A spec cannot be decided, though others may be.
+    #[non_exhaustive]
+    Undecidable {
+        /// Why not.
+        reason: String,
+    },
     /// A picture would be too large to read.
     #[non_exhaustive]
     TooManyWorlds {
@@ -80,6 +87,13 @@ impl Error {
 
     pub(super) fn invalid(sources: &Sources, found: Vec<source::Diagnostic>) -> Self {
         Self::Invalid(found.into_iter().map(|found| sources.locate(found)).collect())
+    }
+
+    /// For the command: a mistake that an importer found in these texts.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn in_files(files: Files, mistake: source::Diagnostic) -> Self {
+        Self::invalid(&Sources::new(files, Vec::new()), vec![mistake])
     }
 
     pub(super) fn stopped(
@@ -164,6 +178,7 @@ impl Error {
                 diagnostic.render(renderer)
             }
             Self::Limit { limit, progress } => format!("{limit} while {progress}"),
+            Self::Undecidable { reason } => reason.clone(),
             Self::Impossible { message } | Self::Argument { message } => message.clone(),
             Self::TooManyWorlds { most } => {
                 format!(

@@ -21,7 +21,9 @@ pub(super) fn spec_named(system: &System, name: &str) -> Result<usize, Error> {
 
 /// Parses a formula, and checks its names and types.
 pub(super) fn read_formula(system: &System, formula: &Source) -> Result<Expr, Vec<Diagnostic>> {
-    let expr = kbp_syntax::parse_formula_of(system, &kbp_syntax::lex(formula, Origin::Formula)?)?;
+    let mut expr =
+        kbp_syntax::parse_formula_of(system, &kbp_syntax::lex(formula, Origin::Formula)?)?;
+    kbp_model::foreign::join_dotted_names(system, &mut expr);
     let mistakes = kbp_syntax::check_formula(system, &expr);
     if mistakes.is_empty() { Ok(expr) } else { Err(mistakes) }
 }
