@@ -6,6 +6,7 @@ mod embedding;
 mod faults;
 mod generated;
 mod known_answers;
+mod language;
 mod limits;
 mod loops;
 mod playing;

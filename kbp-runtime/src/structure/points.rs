@@ -6,6 +6,7 @@ use num_bigint::BigUint;
 use super::Structure;
 use crate::concrete::{Point, Probe, Rng};
 use crate::encoding::Seen;
+use crate::encoding::primed;
 use crate::engine::{Bdd, Diagram, Word};
 use crate::error::Result;
 
@@ -137,12 +138,16 @@ pub(crate) fn ranked(
     Ok(values)
 }
 
-/// How many distinct states the points of a layer have.
+/// How many distinct states the points of a layer have, leaving out internal slots.
 pub(crate) fn count_states(structure: &mut Structure, layer: usize) -> Result<BigUint> {
     let set = structure.set(layer);
     let (encoding, mut space) = structure.parts();
     let states = encoding.states(&mut space, layer, &set)?;
-    Ok(space.bdds.export(&[&states])?.count(space.variables.vars_outside(&[]).len()))
+    let declared: Vec<_> = space.instance.layout.declared_slots().collect();
+    let internal = space.variables.vars_outside(&declared).into_iter();
+    let internal: Vec<_> = internal.flat_map(|var| [var, primed(var)]).collect();
+    let states = space.bdds.exists(&states, &internal)?;
+    Ok(space.bdds.export(&[&states])?.count(space.variables.vars_of(declared).len()))
 }
 
 /// What an agent has observed by a layer, the oldest first, and the observations that it has at

@@ -19,9 +19,10 @@ impl Parser<'_> {
         } else if self.is("Option") && self.second().is("<") {
             self.at += 2;
             TypeKind::Option(Box::new(self.nested(Self::option_payload)?))
-        } else if self.declared.structs.contains(self.peek().text.as_str()) && self.second().is("{")
+        } else if self.declared.types.contains(self.peek().text.as_str())
+            && (self.is("None") || self.second().is("{"))
         {
-            // The braces are the body of a `for`, and no value.
+            // This is no value: any braces are the body of a `for`.
             TypeKind::Named(self.name("a type")?)
         } else if encloses_range {
             self.group("(", Self::ty)?.kind
