@@ -1,6 +1,9 @@
 //! Follows the tutorial to the letter: makes each edit that it asks for, and builds and runs the
 //! result.
 
+#[path = "common/linking.rs"]
+mod linking;
+
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output};
@@ -29,26 +32,12 @@ fn edited(program: &str, instruction: &str, (old, times): (&str, usize), new: &s
     program.replace(old, new)
 }
 
-/// The build of kbp that this test was linked with: the last one before it.
-fn library() -> PathBuf {
-    let test = std::env::current_exe().unwrap();
-    let age = |path: &Path| path.metadata().unwrap().modified().unwrap();
-    let files = fs::read_dir(test.parent().unwrap()).unwrap().map(|entry| entry.unwrap().path());
-    let builds = files.filter(|path| {
-        let name = path.file_name().unwrap().to_string_lossy();
-        name.starts_with("libkbp-") && name.ends_with(".rlib") && age(path) <= age(&test)
-    });
-    builds.max_by_key(|path| age(path)).expect("cargo has built the library")
-}
-
 fn build(name: &str, program: &str) -> (PathBuf, Output) {
     let path = Path::new(env!("CARGO_TARGET_TMPDIR")).join(name);
     fs::write(path.with_extension("rs"), program).unwrap();
-    let library = library();
     let output = Command::new(std::env::var_os("RUSTC").unwrap_or("rustc".into()))
         .args(["--edition=2024", "-Dwarnings", "--out-dir", env!("CARGO_TARGET_TMPDIR")])
-        .arg(format!("--extern=kbp={}", library.display()))
-        .arg(format!("-Ldependency={}", library.parent().unwrap().display()))
+        .args(linking::arguments())
         .arg(path.with_extension("rs"))
         .output();
     (path, output.unwrap())

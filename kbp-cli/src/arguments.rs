@@ -29,7 +29,7 @@ pub enum Command {
     /// Print the implementation, in the same language
     Synth(Common),
     /// Print the implementation as a standalone Rust module
-    Export(Common),
+    Export(Export),
     /// Print one run: a random one, or one that was saved
     Run(Run),
     /// Say why a formula is true or false at a time of a run
@@ -54,7 +54,7 @@ impl Command {
         match self {
             Self::Import(common)
             | Self::Synth(common)
-            | Self::Export(common)
+            | Self::Export(Export { common, .. })
             | Self::Check(Check { common, .. })
             | Self::Run(Run { common, .. })
             | Self::Explain(Explain { common, .. })
@@ -132,6 +132,15 @@ pub struct Chance {
     /// Take the run from what `run`, `explain` or `check` printed with --json
     #[arg(long, value_name = "SAVED", conflicts_with_all = ["seed", "start", "ticks"])]
     pub replay: Option<PathBuf>,
+}
+
+#[derive(Args)]
+pub struct Export {
+    #[command(flatten)]
+    pub common: Common,
+    /// Add conversions to and from the module that `kbp!` generates, such as `crate::robot`
+    #[arg(long, value_name = "PATH")]
+    pub convert: Option<String>,
 }
 
 #[derive(Args)]

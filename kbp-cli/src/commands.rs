@@ -39,7 +39,11 @@ pub fn execute(command: &Command, watchdog: &Watchdog) -> Result<Status, Failure
         Command::Check(asked) => status = check::check(&system, imported, asked, &mut output)?,
         Command::Import(_) => unreachable!("it needs no synthesis"),
         Command::Synth(_) => output.line(system.program()?)?,
-        Command::Export(_) => output.line(system.export()?.trim_end())?,
+        Command::Export(asked) => {
+            let converting =
+                asked.convert.as_ref().map(|path| system.export_with_conversions(path));
+            output.line(converting.unwrap_or_else(|| system.export())?.trim_end())?;
+        }
         Command::Run(asked) => runs::run(&system, asked, saved, &mut output)?,
         Command::Explain(asked) => runs::explain(&system, asked, saved, &mut output)?,
         Command::Graph(asked) => runs::graph(&system, asked, saved, &mut output)?,

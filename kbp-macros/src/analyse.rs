@@ -57,11 +57,15 @@ fn examine(system: System) -> (Option<Outline>, Vec<Diagnostic>) {
         Ok(instance) => ((instance.params, instance.layout), Vec::new()),
         Err(mistakes) => (declared(&system), mistakes),
     };
-    let collisions = collisions(&system);
-    let outline = collisions.is_empty().then(|| Outline::new(&system, &params, &layout)).flatten();
+    let collisions = Some(collisions(&system)).filter(|found| !found.is_empty());
+    let (outline, in_rust) =
+        match collisions.map_or_else(|| Outline::new(&system, &params, &layout), Err) {
+            Ok(outline) => (Some(outline), Vec::new()),
+            Err(mistakes) => (None, mistakes),
+        };
     // A name that is declared twice collides too, and one clash may show in several items.
     let mut blamed: FxHashSet<_> = mistakes.iter().map(|mistake| mistake.span).collect();
-    mistakes.extend(collisions.into_iter().filter(|collision| blamed.insert(collision.span)));
+    mistakes.extend(in_rust.into_iter().filter(|mistake| blamed.insert(mistake.span)));
     mistakes.sort_by_key(|mistake| mistake.span);
     (outline, mistakes)
 }

@@ -53,6 +53,29 @@ fn the_expansion_does_not_grow_with_the_params() {
     assert_eq!(small.len(), large.len());
 }
 
+#[test]
+fn what_only_rust_minds_is_explained() {
+    let errors = |items: &str| {
+        let code = expand(format!("system s {{ {items} }}").parse().unwrap()).to_string();
+        code.split("compile_error").skip(1).map(str::to_owned).collect::<Vec<_>>()
+    };
+    let tuple = |fields| format!("struct S {{ t: ({}) }}", "bool,".repeat(fields));
+    assert_eq!(errors(&tuple(12)), [""; 0]);
+    for (items, remedy) in [
+        (&*tuple(13), "use a struct"),
+        ("#[derive(Copy)] enum E { A(Option<[bool; 2]>) }", "leave `Copy` out"),
+        ("struct value(bool);", "capital letter"),
+        ("struct State { x: bool }", "choose another name"),
+        (
+            "environment { var a: (bool, bool); var a_0: bool; } protocol P { observes a.0, a_0; }",
+            "would both give the Rust field `PObservation::a_0`",
+        ),
+    ] {
+        let errors = errors(items);
+        assert!(errors.len() == 1 && errors[0].contains(remedy), "{errors:?}");
+    }
+}
+
 const STRANGERS: &str = "0 1 2 7 300 100000 9223372036854775807 time any true bool State r#fn _ \
     loop next always knows common enum type def const param protocol hidden - ! .. ..= / % * ^";
 

@@ -12,6 +12,8 @@ pub const STATE_BITS: usize = 100_000;
 pub const AGENTS: usize = 10_000;
 /// How many steps a program may have, and how far `next` may look.
 pub const STEPS: usize = 1_000_000;
+/// How many fields a tuple may have in generated Rust, which derives no traits for longer ones.
+pub const RUST_TUPLE: usize = 12;
 
 /// Only the pages that are touched cost memory.
 const DEEP_STACK_BYTES: usize = if usize::BITS > 32 { 1 << 30 } else { 1 << 27 };

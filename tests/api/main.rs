@@ -2,6 +2,7 @@
 
 mod agents;
 mod checking;
+mod data;
 mod embedding;
 mod faults;
 mod generated;

@@ -3,6 +3,7 @@
 
 use serde_json::{from_value, json, to_value};
 
+use crate::data::post;
 use crate::generated::hostile;
 use crate::{election, muddy};
 
@@ -27,4 +28,17 @@ fn data_types_go_to_json_and_back() {
     assert_json!(hostile::usize::r#match, "match");
     assert_json!(hostile::Params::default(), {"type": 1, "self_": 2, "max_http_rounds": 3});
     assert!(from_value::<muddy::ChildAction>(json!("SayNo")).is_err());
+}
+
+#[test]
+fn structs_and_enums_with_fields_have_the_forms_that_serde_gives_them() {
+    use post::{Message, Packet, Pair, Phase};
+
+    let message = Message { from: 1, r#type: Some(Phase::Ask) };
+    assert_json!(message, {"from": 1, "type": "Ask"});
+    assert_json!(Pair(-1, true), [-1, true]);
+    assert_json!(Packet::Empty, "Empty");
+    assert_json!(Packet::Data(Message::default(), true), {"Data": [{"from": 0, "type": null}, true]});
+    assert_json!(Packet::Ack { bits: vec![true] }, {"Ack": {"bits": [true]}});
+    assert_json!(post::Node { last: Some((0, Phase::Tell)) }, {"last": [0, "Tell"]});
 }

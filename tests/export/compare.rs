@@ -3,7 +3,7 @@
 use kbp::untyped::System;
 use kbp_model::instantiate::inputs_of;
 use kbp_model::source::{Origin, Source};
-use kbp_model::tree::{self, Protocol};
+use kbp_model::tree::{self, Fields, Protocol};
 
 use crate::record;
 use crate::rustc::Folder;
@@ -22,7 +22,24 @@ fn parse(text: &str) -> tree::System {
 }
 
 fn fields<'a>(names: impl Iterator<Item = &'a str>) -> String {
-    names.map(|name| format!("r#{name}: Read::read(words), ")).collect()
+    let raw = |name: &str| if name.starts_with(char::is_numeric) { "" } else { "r#" };
+    names.map(|name| format!("{}{name}: Read::read(words), ", raw(name))).collect()
+}
+
+/// A `Read` for a struct or an enum, with the word and the path of each variant.
+fn reader<'a>(ty: &str, variants: impl Iterator<Item = (String, String, &'a Fields)>) -> String {
+    let arms = variants.map(|(word, path, declared)| {
+        let fields = fields(declared.list.iter().map(|field| field.name.text.as_str()));
+        format!("{word:?} => {path} {{ {fields} }}, ")
+    });
+    format!(
+        "impl Read for {ty} {{
+            fn read(words: &mut Words<'_>) -> Self {{
+                match words.next().unwrap() {{ {} _ => unreachable!() }}
+            }}
+        }}\n",
+        String::from_iter(arms)
+    )
 }
 
 /// Whether the exported protocol's `act` takes a function.
@@ -39,10 +56,11 @@ fn arm(module: &str, export: &str, protocol: &Protocol) -> String {
     let index = if protocol.family.is_some() { "Read::read(words), " } else { "" };
     let start = if free.is_empty() { free } else { format!("{ty}Start {{ {free} }}") };
     let unwrap = if index.is_empty() && start.is_empty() { "" } else { ".unwrap()" };
-    let seen = fields(inputs_of(protocol).into_iter().map(|input| input.0));
+    let seen: Vec<_> = inputs_of(protocol).iter().map(|it| it.name().replace('.', "_")).collect();
+    let seen = fields(seen.iter().map(String::as_str));
     let choose = if takes_chooser(export, name) {
         ", |choice, values| {
-            odometer.fill(&choice.range, values);
+            odometer.fill(|at| choice.range_of(at), values);
             odometer.was_refused |= !choice.allows(values);
         }"
     } else {
@@ -73,16 +91,18 @@ impl Comparison {
         self.modules += &format!("pub mod {module} {{ include!(\"{module}.rs\"); }}\n");
         for each in &tree.enums {
             let name = &each.name.text;
-            let variants = each.variants.iter().map(|variant| &variant.name.text);
-            let arms = variants.map(|it| format!("\"{name}::{it}\" => Self::r#{it}, "));
-            self.readers += &format!(
-                "impl Read for agents::{module}::{name} {{
-                    fn read(words: &mut Words<'_>) -> Self {{
-                        match words.next().unwrap() {{ {} _ => unreachable!() }}
-                    }}
-                }}\n",
-                String::from_iter(arms)
-            );
+            let variants = each.variants.iter().map(|it| {
+                (
+                    format!("{name}::{}", it.name.text),
+                    format!("Self::r#{}", it.name.text),
+                    &it.fields,
+                )
+            });
+            self.readers += &reader(&format!("agents::{module}::{name}"), variants);
+        }
+        for each in &tree.structs {
+            let only = (each.name.text.clone(), "Self".to_owned(), &each.fields);
+            self.readers += &reader(&format!("agents::{module}::{}", only.0), [only].into_iter());
         }
         self.arms.extend(tree.protocols.iter().map(|protocol| arm(module, &export, protocol)));
         self.input.extend(record::lines(module, system, &tree.protocols, seeds));

@@ -1,13 +1,15 @@
 //! Exported agents compile on their own, and act as the simulator's do.
 
 mod compare;
+#[path = "../common/linking.rs"]
+mod linking;
 mod record;
 mod rustc;
 
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use kbp::{View, untyped};
+use kbp::{Error, View, untyped};
 
 use crate::compare::Comparison;
 use crate::rustc::Folder;
@@ -77,6 +79,38 @@ fn loops_choices_and_odd_names_act_as_simulated() {
 }
 
 #[test]
+fn data_and_branches_act_as_simulated() {
+    let mut comparison = Comparison::new("data");
+    for (name, text, runs) in [("data", include_str!("systems/data.kbp"), RUNS / 4)] {
+        comparison.add(name, text, &untyped::model(name, text).synthesize().unwrap(), runs);
+    }
+    comparison.assert_agreement();
+}
+
+#[test]
+fn data_converts_to_the_types_of_the_macro_and_is_checked() {
+    let (folder, text) = (Folder::new("converting"), include_str!("systems/data.kbp"));
+    let system = untyped::model("data.kbp", text).synthesize().unwrap();
+    folder.write("data.kbp", text);
+    folder.write("converting.rs", &system.export_with_conversions("crate::data").unwrap());
+    folder.run_with_kbp(include_str!("programs/data.rs"));
+
+    for path in ["", "data; fn f() {}", "crate::", "1st"] {
+        assert!(matches!(system.export_with_conversions(path), Err(Error::Argument { .. })));
+    }
+}
+
+#[test]
+fn a_tuple_may_be_as_long_as_rust_derives_for() {
+    let export = |fields: usize| {
+        let text = format!("system s {{ protocol P {{ var x: ({}); }} }}", "bool,".repeat(fields));
+        untyped::model("s.kbp", &text).synthesize().unwrap().export()
+    };
+    Folder::new("tuple").library("2024", &export(12).unwrap());
+    assert!(export(13).unwrap_err().to_string().contains("use a struct"));
+}
+
+#[test]
 fn bad_input_is_an_error_value() {
     let folder = Folder::new("edges");
     folder.library("2018", &export(include_str!("systems/edges.kbp")));
@@ -113,12 +147,25 @@ fn the_example_has_a_fresh_export() {
     );
 }
 
+/// The program at this position among those of the manual that need an export.
+fn manual_program(position: usize) -> String {
+    let manual = fs::read_to_string(path("docs/export.md")).unwrap();
+    manual.split("```rust,ignore").nth(position + 1).unwrap().split("```").next().unwrap().into()
+}
+
 #[test]
 fn the_manual_uses_an_export_rightly() {
-    let manual = fs::read_to_string(path("docs/export.md")).unwrap();
-    let (program, _) = manual.split_once("```rust,ignore").unwrap().1.split_once("```").unwrap();
     let folder = Folder::new("manual");
     folder.write("robot.rs", &export(&fs::read_to_string(path("models/robot.kbp")).unwrap()));
     folder.library("2024", "");
-    assert_eq!(folder.run(program, ""), "halts at reading 3\n");
+    assert_eq!(folder.run(&manual_program(0), ""), "halts at reading 3\n");
+}
+
+#[test]
+fn the_manual_converts_rightly() {
+    let (folder, text) = (Folder::new("meeting"), include_str!("../../models/election.kbp"));
+    let system = untyped::model("election.kbp", text).synthesize().unwrap();
+    folder.write("election.kbp", text);
+    folder.write("agents.rs", &system.export_with_conversions("crate::election").unwrap());
+    folder.run_with_kbp(&manual_program(1));
 }

@@ -11,18 +11,29 @@ const TICKS: usize = 40;
 /// A situation that was met this often has shown all its outcomes.
 const OFTEN: usize = 300;
 
-/// The scalars of a value, as words.
+/// The scalars of a value, and the start of each part that is no array, as words.
 fn words(value: &Value) -> String {
-    value.to_string().replace(['[', ']', ','], "") + " "
+    let (first, parts): (_, Vec<_>) = match value {
+        Value::Array(elements) => (String::new(), elements.iter().collect()),
+        Value::Tuple(fields) => ("(".into(), fields.iter().collect()),
+        Value::Option(None) => ("_".into(), Vec::new()),
+        Value::Option(Some(payload)) => ("Some".into(), vec![&**payload]),
+        Value::Record { name, fields } => (name.clone(), fields.iter().map(|it| &it.1).collect()),
+        _ => (value.to_string(), Vec::new()),
+    };
+    parts.into_iter().fold(first + " ", |all, part| all + &words(part))
 }
 
-/// As Rust's `Debug` shows it.
+/// As Rust's `Debug` shows it, with no enum's name before a variant.
 fn debug(value: &Value) -> String {
-    match value {
-        Value::Variant(path) => path.rsplit("::").next().unwrap().to_owned(),
-        Value::Array(elements) => format!("[{}]", listed(elements)),
-        _ => value.to_string(),
-    }
+    let text = value.to_string();
+    let pieces = text.split_inclusive("::").map(|piece| match piece.strip_suffix("::") {
+        Some(rest) => {
+            rest.trim_end_matches(|letter: char| letter.is_alphanumeric() || letter == '_')
+        }
+        None => piece,
+    });
+    pieces.collect()
 }
 
 fn listed(values: &[Value]) -> String {

@@ -40,6 +40,14 @@ impl Folder {
         self.rustc(edition, &["--crate-type=lib", "-Dwarnings", "-Coverflow-checks", "agents.rs"]);
     }
 
+    /// Builds a program that uses kbp, with warnings denied, and gives what it prints.
+    pub fn run_with_kbp(&self, program: &str) -> String {
+        self.write("program.rs", program);
+        let [library, dependencies] = crate::linking::arguments();
+        self.rustc("2024", &[&library, &dependencies, "-Dwarnings", "program.rs"]);
+        self.output(&mut Command::new(self.0.join("program")))
+    }
+
     /// Builds a program that uses that crate, and gives what it prints.
     pub fn run(&self, program: &str, input: &str) -> String {
         self.write("program.rs", program);

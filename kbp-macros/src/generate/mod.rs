@@ -4,10 +4,12 @@
 //! Each module has the kbp crate as `__kbp`, whatever the user's crate calls it.
 
 mod data;
+mod declared;
 mod model;
 mod partial;
 mod protocol;
 mod serde;
+mod state;
 mod system;
 
 use std::collections::BTreeSet;
@@ -21,7 +23,7 @@ use quote::quote;
 use crate::analyse::Analysed;
 use crate::errors::compile_errors;
 use crate::input::Input;
-use crate::outline::{Leaf, Outline, Shape, names};
+use crate::outline::{Outline, Shape, names};
 
 /// `kbp` is the path of that crate.
 pub fn module(system: &Analysed, input: &Input, kbp: &TokenStream) -> TokenStream {
@@ -31,10 +33,15 @@ pub fn module(system: &Analysed, input: &Input, kbp: &TokenStream) -> TokenStrea
     let visibility: TokenStream = system.visibility.parse().unwrap_or_default();
     let items = system.outline.as_ref().map(|outline| {
         let generator = Generator { name, outline, spans };
-        let enums = outline.enums.iter().map(|item| generator.enumeration(item));
+        let types = outline.types.iter().map(|item| generator.declared(item));
         let protocols = outline.protocols.iter().map(|protocol| generator.protocol(protocol));
-        let fixed = [generator.model(source, system.span), generator.system(), generator.partial()];
-        quote!(use #kbp as __kbp; #(#fixed)* #(#enums)* #(#protocols)*)
+        let fixed = [
+            generator.model(source, system.span),
+            generator.system(),
+            generator.state_traits(),
+            generator.partial(),
+        ];
+        quote!(use #kbp as __kbp; #(#fixed)* #(#types)* #(#protocols)*)
     });
     let items = items.unwrap_or_else(|| stub(&system.items, spans));
     let written = system.outline.as_ref().map(|outline| &outline.docs);
@@ -50,11 +57,14 @@ pub fn module(system: &Analysed, input: &Input, kbp: &TokenStream) -> TokenStrea
             unreachable_pub,
             clippy::doc_markdown,
             clippy::enum_variant_names,
+            clippy::large_enum_variant,
             clippy::module_inception,
+            clippy::option_option,
             clippy::pub_underscore_fields,
             clippy::should_implement_trait,
             clippy::struct_excessive_bools,
             clippy::struct_field_names,
+            clippy::type_complexity,
             clippy::upper_case_acronyms,
             clippy::wrong_self_convention
         )]
@@ -102,18 +112,23 @@ impl Generator<'_> {
         quote!(self::#name)
     }
 
-    fn leaf(&self, leaf: &Leaf) -> TokenStream {
-        match leaf {
-            Leaf::Primitive(name) => {
+    fn ty(&self, shape: &Shape) -> TokenStream {
+        match shape {
+            Shape::Primitive(name) => {
                 let name = Ident::new(name, Span::call_site());
                 quote!(::core::primitive::#name)
             }
-            Leaf::Enum(name) => self.path(name),
+            Shape::Named(name) => self.path(name),
+            Shape::Array(element, _) => vector(&self.ty(element)),
+            Shape::Tuple(fields) => {
+                let fields = fields.iter().map(|field| self.ty(field));
+                quote!((#(#fields,)*))
+            }
+            Shape::Option(payload) => {
+                let payload = self.ty(payload);
+                quote!(::core::option::Option<#payload>)
+            }
         }
-    }
-
-    fn ty(&self, shape: &Shape) -> TokenStream {
-        vectors(shape.rank, self.leaf(&shape.leaf))
     }
 }
 
@@ -122,8 +137,8 @@ fn ident(name: &Name, spans: &SpanMap) -> Ident {
     make(&name.text, spans.get(name.span).0)
 }
 
-fn vectors(rank: usize, leaf: TokenStream) -> TokenStream {
-    (0..rank).fold(leaf, |inner, _| quote!(::std::vec::Vec<#inner>))
+fn vector(element: &TokenStream) -> TokenStream {
+    quote!(::std::vec::Vec<#element>)
 }
 
 /// The user's doc comment, or ours if there is none.

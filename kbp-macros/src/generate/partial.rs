@@ -60,28 +60,32 @@ impl Generator<'_> {
                     if it.is_family { quote!(#protocol, index,) } else { quote!(#protocol, 0,) }
                 },
             );
-        let method = |name, indexes: usize| {
-            let (mut ty, mut raw) = (
-                self.leaf(&variable.shape.leaf),
-                quote!(self::__kbp::__private::Data::raw(&value)),
-            );
-            for _ in indexes..variable.shape.rank {
+        let (all, element) = variable.shape.elements();
+        let method = |name, given: usize| {
+            let (mut ty, mut value) =
+                (self.ty(element), quote!(self::__kbp::__private::Data::value(&value)));
+            for _ in given..all.len() {
                 ty = quote!(impl ::core::iter::IntoIterator<Item = #ty>);
-                raw = quote!(self::__kbp::__private::array(value, |value| #raw));
+                value = quote!(self::__kbp::__private::array(value, |value| #value));
             }
-            let indexes: Vec<_> = (0..indexes).map(|at| format_ident!("i{at}")).collect();
+            let indexes: Vec<_> = (0..given).map(|at| format_ident!("i{at}")).collect();
+            let types = all.iter().map(|index| index.map_or(usize.clone(), |of| self.path(of)));
+            let positions = indexes.iter().zip(&all).map(|(index, of)| match of {
+                Some(_) => quote!(#index as #usize),
+                None => quote!(#index),
+            });
             let suffix: String = indexes.iter().map(|index| format!("[{index}]")).collect();
             let docs = format!("Pins `{prefix}{}{suffix}`.", variable.name.text);
-            let name = self.ident(&name);
+            let (name, types) = (self.ident(&name), types.take(given));
             quote! {
                 #[doc = #docs]
                 #[must_use]
-                pub fn #name(self, #agent #(#indexes: #usize,)* value: #ty) -> Self {
-                    Self(self.0.#target(#address #position, &[#(#indexes),*], #raw))
+                pub fn #name(self, #agent #(#indexes: #types,)* value: #ty) -> Self {
+                    Self(self.0.#target(#address #position, &[#(#positions),*], #value))
                 }
             }
         };
-        let (owner, rank) = (owner.map(|(_, it)| &it.name), variable.shape.rank);
+        let (owner, rank) = (owner.map(|(_, it)| &it.name), all.len());
         let whole = method(names::pin(owner, &variable.name), 0);
         let element = (rank > 0).then(|| method(names::pin_element(owner, &variable.name), rank));
         quote!(#whole #element)

@@ -3,8 +3,8 @@
 use proc_macro2::TokenStream;
 use quote::quote;
 
-use super::data::{Field, Variant, enumeration, structure, values};
-use super::{Generator, docs, vectors};
+use super::data::{Field, item, ordered, structure, values};
+use super::{Generator, docs};
 use crate::outline::{Action, Input, Protocol, names};
 
 impl Generator<'_> {
@@ -16,9 +16,11 @@ impl Generator<'_> {
             .collect();
         let inputs: Vec<_> =
             protocol.inputs.iter().enumerate().map(|(at, it)| self.input(at, it)).collect();
-        let variants: Vec<_> = protocol.actions.iter().map(|it| self.variant(it)).collect();
+        let variants = protocol.actions.iter().map(|it| self.variant(it));
 
         let about = |written: &[String], text: &str| docs(written, &text.replace("{}", &name.text));
+        let (about_actions, ordered) =
+            (about(&[], "What `{}` can do."), ordered(protocol.are_actions_copy));
         let declarations = [
             structure(
                 &about(&protocol.docs, "The protocol `{}`. A value holds one agent's variables."),
@@ -30,17 +32,28 @@ impl Generator<'_> {
                 &self.ident(&observation),
                 &inputs,
             ),
-            enumeration(&about(&[], "What `{}` can do."), &self.ident(&action), &variants),
+            item(
+                &quote!(#about_actions #ordered),
+                &quote!(enum),
+                &self.ident(&action),
+                &quote!({ #(#variants)* }),
+                false,
+            ),
         ];
 
         let [path, observation, action] = [name, &observation, &action].map(|it| self.path(it));
-        let arms = variants.iter().enumerate().map(|(at, Variant { name, payload, .. })| {
-            let positions = 0..payload.len();
-            let payload =
-                (!payload.is_empty()).then(|| quote!((#(reader.payload(agent, #positions)),*)));
-            quote!(#at => ::core::option::Option::Some(#action::#name #payload),)
+        let arms = protocol.actions.iter().enumerate().map(|(at, Action { name, payload, .. })| {
+            let (name, values) = (self.ident(name), payload.iter().map(|_| quote!(payload.read())));
+            if payload.is_empty() {
+                return quote!(#at => ::core::option::Option::Some(#action::#name),);
+            }
+            quote!(#at => {
+                let mut payload = reader.payload(agent, #at);
+                ::core::option::Option::Some(#action::#name(#(#values),*))
+            })
         });
-        let (own, given) = (raw(&quote!(self), &variables), raw(&quote!(observation), &inputs));
+        let (own, given) =
+            (untyped(&quote!(self), &variables), untyped(&quote!(observation), &inputs));
         let (variables, inputs) = (values(&variables), values(&inputs));
         quote! {
             #(#declarations)*
@@ -58,7 +71,7 @@ impl Generator<'_> {
                     Self #variables
                 }
 
-                fn __write(&self) -> ::std::vec::Vec<self::__kbp::__private::Raw> {
+                fn __write(&self) -> ::std::vec::Vec<self::__kbp::untyped::Value> {
                     #own
                 }
 
@@ -77,37 +90,37 @@ impl Generator<'_> {
                     #observation #inputs
                 }
 
-                fn __inputs(observation: &#observation) -> ::std::vec::Vec<self::__kbp::__private::Raw> {
+                fn __inputs(observation: &#observation) -> ::std::vec::Vec<self::__kbp::untyped::Value> {
                     #given
                 }
             }
         }
     }
 
-    fn input(&self, position: usize, Input { variable, element, has_gaps }: &Input) -> Field {
+    fn input(&self, position: usize, Input { variable, place, has_gaps }: &Input) -> Field {
         let mut field = self.variable_field(variable, quote!(reader.input(#position)));
         let remark = if *has_gaps {
-            let leaf = self.leaf(&variable.shape.leaf);
-            field.ty = vectors(variable.shape.rank, quote!(::core::option::Option<#leaf>));
             Some("`None` stands wherever the agent does not see it.".to_owned())
         } else {
-            element.as_ref().map(|element| format!("This is just `{element}`."))
+            place.as_ref().map(|place| format!("This is just `{place}`."))
         };
         field.docs.extend(remark.map(|remark| quote!(#[doc = ""] #[doc = #remark])));
         field
     }
 
-    fn variant(&self, action: &Action) -> Variant {
-        Variant {
-            docs: docs(&action.docs, &format!("The action `{}`.", action.name.text)),
-            name: self.ident(&action.name),
-            payload: action.payload.iter().map(|shape| self.ty(shape)).collect(),
+    fn variant(&self, action: &Action) -> TokenStream {
+        let docs = docs(&action.docs, &format!("The action `{}`.", action.name.text));
+        let (name, types) = (self.ident(&action.name), action.payload.iter().map(|it| self.ty(it)));
+        if action.payload.is_empty() {
+            quote!(#docs #name,)
+        } else {
+            quote!(#docs #name(#(#types),*),)
         }
     }
 }
 
 /// The fields of `owner` without their types.
-fn raw(owner: &TokenStream, fields: &[Field]) -> TokenStream {
+fn untyped(owner: &TokenStream, fields: &[Field]) -> TokenStream {
     let names = fields.iter().map(|field| &field.name);
-    quote!(::std::vec![#(self::__kbp::__private::Data::raw(&#owner.#names)),*])
+    quote!(::std::vec![#(self::__kbp::__private::Data::value(&#owner.#names)),*])
 }

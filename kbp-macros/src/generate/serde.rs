@@ -5,19 +5,26 @@ use quote::quote;
 
 /// Serde's derives name primitive types without a path, and a user's `enum u8` would hide them.
 /// So they are applied to a copy of the type, in a scope where those names are the primitives.
-pub fn implement(name: &Ident, keyword: &TokenStream, body: &TokenStream) -> TokenStream {
+pub fn implement(
+    name: &Ident,
+    keyword: &TokenStream,
+    body: &TokenStream,
+    has_default: bool,
+) -> TokenStream {
     if !cfg!(feature = "serde") {
         return TokenStream::new();
     }
     let path = format!("self::{name}");
     let title = name.to_string().replace("r#", "");
     let serde = quote!(self::__kbp::__private::serde);
+    // Only that derive knows the attribute, which the copy has too.
+    let default = has_default.then(|| quote!(::core::default::Default,));
     quote! {
         const _: () = {
             #[allow(unused_imports)]
             use ::core::primitive::{bool, str, u8, u32, u64, usize};
 
-            #[derive(#serde::Serialize, #serde::Deserialize)]
+            #[derive(#default #serde::Serialize, #serde::Deserialize)]
             #[serde(crate = "self::__kbp::__private::serde", remote = #path, rename = #title)]
             #keyword Mirror #body
 

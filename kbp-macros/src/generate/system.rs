@@ -4,7 +4,7 @@ use proc_macro2::TokenStream;
 use quote::quote;
 
 use super::data::{Field, structure, values};
-use super::{Generator, docs, vectors};
+use super::{Generator, docs, vector};
 use crate::outline::{Protocol, Variable, names};
 
 impl Generator<'_> {
@@ -24,7 +24,7 @@ impl Generator<'_> {
         ];
         let pins = state[..self.outline.variables.len()].iter().enumerate().map(|(at, field)| {
             let name = &field.name;
-            quote!(.variable(#at, &[], self::__kbp::__private::Data::raw(&state.#name)))
+            quote!(.variable(#at, &[], self::__kbp::__private::Data::value(&state.#name)))
         });
         let (state, actions) = (values(&state), values(&actions));
         let methods = self.outline.protocols.iter().enumerate().map(|(at, it)| self.agent(at, it));
@@ -133,7 +133,7 @@ impl Generator<'_> {
         Field {
             docs: docs(&[], &format!("The {subject} of {whose}`{}`.", protocol.name.text)),
             name: self.ident(&names::snake(&protocol.name)),
-            ty: vectors(protocol.is_family.into(), ty),
+            ty: if protocol.is_family { vector(&ty) } else { ty },
             value,
         }
     }

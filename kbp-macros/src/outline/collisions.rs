@@ -1,7 +1,8 @@
 //! Names that are distinct in a system, but would be one in the generated Rust.
 
+use kbp_model::instantiate::inputs_of;
 use kbp_model::source::{Diagnostic, Span};
-use kbp_model::tree::{Name, System, Var};
+use kbp_model::tree::{Name, System, TypeKind, Var};
 use rustc_hash::FxHashMap;
 
 use super::dependence::Dependence;
@@ -16,6 +17,7 @@ const INHERITED: &[&str] = &[
     "cycle",
     "explain",
     "export",
+    "export_with_conversions",
     "graph",
     "holds",
     "name",
@@ -52,6 +54,7 @@ pub fn collisions(system: &System) -> Vec<Diagnostic> {
     let in_snake_case = |kind, name| claim(names::snake(name), kind, name);
 
     let mut types = as_declared("enum", system.enums.iter().map(|it| &it.name));
+    types.extend(as_declared("struct", system.structs.iter().map(|it| &it.name)));
     for name in protocols.iter().map(|it| &it.name) {
         types.extend(names::types(name).map(|rust| claim(rust, "protocol", name)));
     }
@@ -72,7 +75,21 @@ pub fn collisions(system: &System) -> Vec<Diagnostic> {
     for item in &system.enums {
         scope("variant", "", &[], as_declared("variant", item.variants.iter().map(|it| &it.name)));
     }
+    let variants = system.enums.iter().flat_map(|it| &it.variants).map(|it| &it.fields);
+    for fields in
+        variants.chain(system.structs.iter().map(|it| &it.fields)).filter(|it| it.are_named)
+    {
+        scope("field", "", &[], as_declared("field", fields.list.iter().map(|it| &it.name)));
+    }
     for protocol in protocols {
+        let sights = inputs_of(protocol).into_iter();
+        let sights = sights.map(|it| claim(names::input(&it), "place", &Name::made(it.name())));
+        scope(
+            "field",
+            &format!("{}::", names::observation(&protocol.name).text),
+            &[],
+            sights.collect(),
+        );
         scope(
             "variant",
             "",
@@ -89,7 +106,8 @@ fn pins(system: &System) -> Vec<Claim> {
         system.protocols.iter().flat_map(|it| it.vars.iter().map(|var| (Some(&it.name), var)));
     let all = system.environment.vars.iter().map(|var| (None, var)).chain(own);
     let methods = |(owner, Var { name, ty, .. }): (Option<&Name>, &Var)| {
-        let is_array = shapes::elements(ty, &declarations).is_some_and(|it| it.rank > 0);
+        let is_array = shapes::unaliased(ty, &declarations)
+            .is_some_and(|(ty, _)| matches!(ty.kind, TypeKind::Array(..)));
         let element = is_array.then(|| names::pin_element(owner, name));
         let methods = [names::pin(owner, name)].into_iter().chain(element);
         methods.map(|rust| claim(rust, "variable", name)).collect::<Vec<_>>()

@@ -1,7 +1,7 @@
 //! Which static values can change with the params.
 
 use kbp_model::symbols::{self, Symbol};
-use kbp_model::tree::{Binder, Expr, ExprKind, Name, System, Type, TypeKind};
+use kbp_model::tree::{Binder, Expr, ExprKind, Fields, Name, System, Type, TypeKind};
 use kbp_model::walk;
 use rustc_hash::FxHashMap;
 
@@ -74,6 +74,10 @@ impl<'s> Dependence<'s> {
         }
     }
 
+    fn in_fields(&mut self, fields: &Fields) -> bool {
+        fields.list.iter().any(|field| self.in_type(&field.ty, &[]))
+    }
+
     fn in_declaration(&mut self, name: &Name) -> bool {
         let Some(symbol) = self.symbol(name) else { return true };
         if let Some(&known) = self.known.get(&symbol) {
@@ -91,7 +95,10 @@ impl<'s> Dependence<'s> {
                 let locals: Locals = def.params.iter().map(|it| (&*it.text, false)).collect();
                 self.in_expr(&def.body, &locals)
             }
-            Symbol::Enum(_) | Symbol::Struct(_) => false,
+            Symbol::Enum(at) => {
+                system.enums[at].variants.iter().any(|it| self.in_fields(&it.fields))
+            }
+            Symbol::Struct(at) => self.in_fields(&system.structs[at].fields),
             Symbol::Param(_) | Symbol::Var(_) | Symbol::Protocol(_) => true,
         };
         self.known.insert(symbol, found);

@@ -1,5 +1,6 @@
 //! The Rust names that are derived from the user's. Each keeps the place of the user's name.
 
+use kbp_model::instantiate::Sight;
 use kbp_model::tree::Name;
 
 /// The types that every system has.
@@ -25,6 +26,11 @@ pub fn observation(protocol: &Name) -> Name {
 
 pub fn action(protocol: &Name) -> Name {
     suffixed(protocol, "Action")
+}
+
+/// A field of an observation: `hand_rank` for `hand[i].rank`.
+pub fn input(sight: &Sight<'_>) -> Name {
+    Name { text: sight.name().replace('.', "_"), span: sight.place.span }
 }
 
 /// The method of `Partial` that pins a whole variable.

@@ -1,89 +1,145 @@
 //! Chooses Rust types that hold a declared type under any params.
 
-use kbp_model::layout::{Scalar, Sort};
+use std::collections::BTreeSet;
+
+use kbp_model::layout::{Interval, Scalar, Sort, Ty};
+use kbp_model::limits::RUST_TUPLE;
+use kbp_model::source::Diagnostic;
 use kbp_model::symbols::Symbol;
 use kbp_model::tree::{Binder, Name, System, Type, TypeKind};
 
 use super::dependence::Dependence;
 
 #[derive(Clone)]
-pub struct Shape {
-    pub leaf: Leaf,
-    /// How many arrays are around the leaf.
-    pub rank: usize,
-}
-
-#[derive(Clone)]
-pub enum Leaf {
+pub enum Shape {
     Primitive(&'static str),
-    Enum(Name),
+    /// An enum or a struct.
+    Named(Name),
+    /// With the enum that indexes it, if one does.
+    Array(Box<Shape>, Option<Name>),
+    Tuple(Vec<Shape>),
+    Option(Box<Shape>),
 }
 
-/// Follows aliases down to the type of the elements. `None` if it is unknown, or its own alias.
-pub fn elements<'s>(mut ty: &'s Type, names: &Dependence<'s>) -> Option<Elements<'s>> {
-    let (mut rank, mut aliases) = (0, 0);
-    loop {
-        match &ty.kind {
-            TypeKind::Array(element, _) => (ty, rank) = (element, rank + 1),
-            TypeKind::Named(name) if let Some(Symbol::Alias(at)) = names.symbol(name) => {
-                (ty, aliases) = (&names.system.aliases[at].ty, aliases + 1);
-                (aliases <= names.system.aliases.len()).then_some(())?;
-            }
-            kind => return Some(Elements { kind, rank, is_aliased: aliases > 0 }),
+impl Shape {
+    /// The index of each array at the top, outermost first, and what is in them.
+    pub fn elements(&self) -> (Vec<Option<&Name>>, &Self) {
+        let (mut indexes, mut shape) = (Vec::new(), self);
+        while let Self::Array(element, index) = shape {
+            indexes.push(index.as_ref());
+            shape = element;
+        }
+        (indexes, shape)
+    }
+
+    /// The same with `None` as a value for each element, unless that is one already.
+    pub fn with_gaps(self) -> Self {
+        match self {
+            Self::Array(element, index) => Self::Array(element.with_gaps().into(), index),
+            Self::Option(_) => self,
+            _ => Self::Option(self.into()),
         }
     }
 }
 
-pub struct Elements<'s> {
-    kind: &'s TypeKind,
-    pub rank: usize,
-    is_aliased: bool,
+/// Follows aliases, and says whether there were any. `None` if a type is its own alias.
+pub fn unaliased<'s>(mut ty: &'s Type, names: &Dependence<'s>) -> Option<(&'s Type, bool)> {
+    for aliases in 0..=names.system.aliases.len() {
+        match &ty.kind {
+            TypeKind::Named(name) if let Some(Symbol::Alias(at)) = names.symbol(name) => {
+                ty = &names.system.aliases[at].ty;
+            }
+            _ => return Some((ty, aliases > 0)),
+        }
+    }
+    None
 }
 
-pub struct Shaper<'s>(Dependence<'s>);
+/// Whether a value has no `Vec` in it.
+pub fn is_copy(ty: &Ty) -> bool {
+    let mut parts = ty.variants().into_iter().flatten();
+    match ty {
+        Ty::Array { .. } => false,
+        Ty::Tuple(fields) | Ty::Struct(_, fields) => fields.iter().all(is_copy),
+        _ => parts.all(|part| is_copy(part.ty)),
+    }
+}
+
+pub struct Shaper<'s> {
+    names: Dependence<'s>,
+    /// The enums that index an array.
+    pub indexes: BTreeSet<String>,
+    /// What the language allows and Rust does not.
+    pub mistakes: Vec<Diagnostic>,
+}
 
 impl<'s> Shaper<'s> {
     pub fn new(system: &'s System) -> Self {
-        Self(Dependence::new(system))
+        Self { names: Dependence::new(system), indexes: BTreeSet::new(), mistakes: Vec::new() }
     }
 
-    /// `scalars` are the type's elements under the default params, one for each agent of `family`.
-    pub fn shape<'l>(
+    /// `laid` is the type under the default params, once for each agent of `family`. `None` if it
+    /// has a mistake.
+    pub fn shape(
         &mut self,
         ty: &'s Type,
         family: Option<&'s Binder>,
-        scalars: impl IntoIterator<Item = &'l Scalar>,
+        laid: &[&Ty],
     ) -> Option<Shape> {
-        let Elements { kind, rank, is_aliased } = elements(ty, &self.0)?;
-        let leaf = match kind {
-            TypeKind::Named(name) => {
-                let Symbol::Enum(at) = self.0.symbol(name)? else { return None };
-                let declared = &self.0.system.enums[at];
-                Leaf::Enum(declared.name.clone())
+        let (ty, is_aliased) = unaliased(ty, &self.names)?;
+        let (family, first) = (family.filter(|_| !is_aliased), *laid.first()?);
+        let mut part = |ty: &'s Type, variant, position| {
+            let is_alike = |it: &Ty| std::mem::discriminant(it) == std::mem::discriminant(first);
+            let parts = laid.iter().map(|it| is_alike(it).then(|| it.part(variant, position).ty));
+            self.shape(ty, family, &parts.collect::<Option<Vec<_>>>()?)
+        };
+        Some(match (&ty.kind, first) {
+            (TypeKind::Bool, _) => Shape::Primitive("bool"),
+            (TypeKind::Named(_), Ty::Struct(of, _)) => Shape::Named(of.name.clone()),
+            (
+                TypeKind::Named(_),
+                Ty::Enum(of, _) | Ty::Scalar(Scalar { sort: Sort::Enum(of), .. }),
+            ) => Shape::Named(of.name.clone()),
+            (TypeKind::Option(payload), Ty::Option(_)) => {
+                Shape::Option(part(payload, Some(1), 0)?.into())
             }
-            TypeKind::Range { low, high, .. } => {
-                let family = family.filter(|_| !is_aliased);
-                let (least, most) = extent(scalars)?;
-                Leaf::Primitive(match [low, high].map(|bound| self.0.varies(bound, family)) {
-                    [false, false] => smallest_integer(least, most),
-                    [false, true] if least >= 0 => "u64",
+            (TypeKind::Array(element, _), Ty::Array { index, .. }) => {
+                let (element, index) = (part(element, None, 0)?, index.as_ref().map(|of| &of.name));
+                self.indexes.extend(index.map(|name| name.text.clone()));
+                Shape::Array(element.into(), index.cloned())
+            }
+            (TypeKind::Tuple(fields), Ty::Tuple(_)) if fields.len() > RUST_TUPLE => {
+                let message =
+                    format!("Rust compares and prints tuples of at most {RUST_TUPLE} fields");
+                self.mistakes.push(Diagnostic::new(ty.span, message).help("use a struct"));
+                return None;
+            }
+            (TypeKind::Tuple(fields), Ty::Tuple(_)) => {
+                let fields = fields.iter().enumerate().map(|(at, field)| part(field, None, at));
+                Shape::Tuple(fields.collect::<Option<_>>()?)
+            }
+            (TypeKind::Range { low, high, .. }, _) => {
+                let extent = extent(laid)?;
+                Shape::Primitive(match [low, high].map(|bound| self.names.varies(bound, family)) {
+                    [false, false] => smallest_integer(extent),
+                    [false, true] if extent.low >= 0 => "u64",
                     _ => "i64",
                 })
             }
-            _ => Leaf::Primitive("bool"),
-        };
-        Some(Shape { leaf, rank })
+            _ => return None,
+        })
     }
 }
 
-fn extent<'l>(scalars: impl IntoIterator<Item = &'l Scalar>) -> Option<(i64, i64)> {
-    let ranges = scalars
-        .into_iter()
-        .map(|it| matches!(it.sort, Sort::Int).then_some((it.range.low, it.range.high)));
-    ranges.reduce(|a, b| Some((a?.0.min(b?.0), a?.1.max(b?.1))))?
+fn extent(types: &[&Ty]) -> Option<Interval> {
+    let ranges = types.iter().map(|ty| match ty {
+        Ty::Scalar(Scalar { sort: Sort::Int, range }) => Some(*range),
+        _ => None,
+    });
+    ranges.reduce(|a, b| Some(a?.hull(b?)))?
 }
 
-fn smallest_integer(least: i64, most: i64) -> &'static str {
+fn smallest_integer(Interval { low, high }: Interval) -> &'static str {
     let narrow: [(&str, i64, i64); 7] = [
         ("u8", 0, u8::MAX.into()),
         ("u16", 0, u16::MAX.into()),
@@ -93,6 +149,6 @@ fn smallest_integer(least: i64, most: i64) -> &'static str {
         ("i16", i16::MIN.into(), i16::MAX.into()),
         ("i32", i32::MIN.into(), i32::MAX.into()),
     ];
-    let fitting = narrow.into_iter().find(|&(_, min, max)| min <= least && most <= max);
+    let fitting = narrow.into_iter().find(|&(_, min, max)| min <= low && high <= max);
     fitting.map_or("i64", |(name, ..)| name)
 }

@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
+use super::inputs::{Sight, inputs_of};
 use super::{Context, Unroller};
 use crate::graph::NodeId;
 use crate::layout::{Agent, AgentId, Input, Interval, Part, SlotId, Sort, Ty};
@@ -42,23 +43,6 @@ pub(super) fn field_of<'t>(ty: &'t Ty, field: &Name) -> Option<(usize, Part<'t>)
         _ => return None,
     };
     Some((position, *ty.parts().get(position)?))
-}
-
-/// The fields of a protocol's observation, which do not depend on params: each variable that it
-/// observes or reads, with the number of indexes and fields if it names just one place in it. Otherwise the
-/// field is the whole variable, with gaps.
-pub fn inputs_of(protocol: &Protocol) -> Vec<(&str, Option<usize>)> {
-    let mut inputs: Vec<(&str, Option<usize>)> = Vec::new();
-    for each in protocol.observes.iter().chain(&protocol.reads) {
-        let Some((name, indexes)) = split_place(&each.expr) else { continue };
-        let depth = each.binders.is_empty().then_some(indexes.len());
-        match inputs.iter_mut().find(|input| input.0 == name) {
-            None => inputs.push((name, depth)),
-            Some(input) if input.1 == Some(0) || depth == Some(0) => input.1 = Some(0),
-            Some(input) => input.1 = None,
-        }
-    }
-    inputs
 }
 
 impl<'s> Unroller<'s> {
@@ -142,16 +126,12 @@ impl<'s> Unroller<'s> {
         agent.observed = observed.into_iter().collect();
         agent.usable = usable.into_iter().collect();
 
-        for (name, depth) in inputs_of(protocol) {
-            let Some(&Symbol::Var(variable)) = self.symbols.get(name) else { continue };
-            let whole = &self.layout.variables[variable];
-            let part = places.iter().find(|place: &&Input| place.variable == variable);
-            agent.inputs.push(match (depth, part) {
-                (Some(1..), Some(part)) => part.clone(),
-                _ => {
-                    let (dims, slots) = (whole.dims.clone(), whole.slots.clone());
-                    Input { variable, ty: whole.ty.clone(), dims, slots, sparse: depth.is_none() }
-                }
+        for sight in inputs_of(protocol) {
+            let Some(&Symbol::Var(variable)) = self.symbols.get(sight.variable) else { continue };
+            let name = sight.name();
+            agent.inputs.extend(match sight.depth {
+                Some(1..) => places.iter().find(|place: &&Input| place.name == name).cloned(),
+                _ => sight.spanning(variable, &self.layout.variables[variable]),
             });
         }
         for action in &protocol.actions {
@@ -170,7 +150,7 @@ impl<'s> Unroller<'s> {
         for each in entries {
             self.for_all_static(&each.binders, &mut |this| {
                 if let Some(place) = this.static_place(&each.expr) {
-                    slots.extend(place.slots.clone());
+                    slots.extend(place.slots());
                     places.push(place);
                 }
             });
@@ -197,7 +177,7 @@ impl<'s> Unroller<'s> {
             (first, ty) = (first + part.offset, part.ty.clone());
         }
         self.charge(ty.width(), place.span)?;
-        let (dims, slots) = (ty.dims().0, first..first + ty.width());
-        Some(Input { variable, ty, dims, slots, sparse: false })
+        let name = Sight::of(place)?.name();
+        Some(Input { variable, name, ty, first, strides: Vec::new(), sparse: false })
     }
 }

@@ -17,6 +17,7 @@ mod effects;
 mod examine;
 mod expressions;
 mod held;
+mod inputs;
 mod knowledge;
 mod matching;
 mod names;
@@ -35,8 +36,8 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-pub use agents::inputs_of;
 pub use examine::{Clause, Examiner, Shape};
+pub use inputs::{Sight, inputs_of};
 
 use self::effects::{Deferred, Effect};
 use self::held::Held;

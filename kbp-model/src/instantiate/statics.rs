@@ -172,8 +172,8 @@ impl<'s> Unroller<'s> {
         }
         let system = self.system;
         let structs = system.structs.iter().map(|item| &item.name);
-        for name in system.enums.iter().map(|item| &item.name).chain(structs) {
-            self.named_type(name);
-        }
+        let names = system.enums.iter().map(|item| &item.name).chain(structs);
+        let types = names.filter_map(|name| self.named_type(name)).collect();
+        std::sync::Arc::make_mut(&mut self.layout).types = types;
     }
 }

@@ -1,11 +1,13 @@
 //! The variables and agents of an instance, and how a state is laid out as a row of scalars.
 
+mod input;
 mod ty;
 mod values;
 
 use std::ops::Range;
 
-pub use self::ty::{Part, Scalar, Sort, Ty};
+pub use self::input::Input;
+pub use self::ty::{Inward, Part, Scalar, Sort, Ty};
 pub(crate) use self::values::filled;
 use crate::tree::{Expr, ExprKind, Name};
 
@@ -120,21 +122,6 @@ impl Slot {
     }
 }
 
-/// One field of an agent's observation: what it observes or reads of one variable.
-#[derive(Clone, Debug)]
-pub struct Input {
-    /// The position in [`Layout::variables`].
-    pub variable: usize,
-    /// The type of the field.
-    pub ty: Ty,
-    /// The lengths of the arrays at the top of that type.
-    pub dims: Vec<usize>,
-    /// The slots that the field spans.
-    pub slots: Range<SlotId>,
-    /// Whether the field spans the whole variable, with gaps where the agent sees nothing.
-    pub sparse: bool,
-}
-
 /// A single agent, or one member of a family.
 #[derive(Clone, Debug, Default)]
 pub struct Agent {
@@ -193,6 +180,8 @@ pub struct Layout {
     /// Scalars that the system does not declare, such as an agent's position in its program. No
     /// agent observes them, and users neither see nor count them.
     pub internal: Vec<Variable>,
+    /// The enums as declared, then the structs.
+    pub types: Vec<Ty>,
     /// The scalars of all variables: the declared ones, and then the internal ones.
     pub slots: Vec<Slot>,
     /// The agents, protocol by protocol.

@@ -126,9 +126,12 @@ impl<'t> Part<'t> {
 }
 
 /// One step from a value towards one of its cells.
-pub(super) struct Inward<'t> {
+pub struct Inward<'t> {
+    /// The variant that the part belongs to, in a type that has a tag.
     pub variant: Option<usize>,
+    /// Which element or field it is.
     pub position: usize,
+    /// The part.
     pub part: Part<'t>,
 }
 
@@ -168,6 +171,17 @@ impl Ty {
             }
             Self::Tuple(fields) | Self::Struct(_, fields) => Part::in_a_row(fields.iter(), 0),
             Self::Scalar(_) | Self::Option(_) | Self::Enum(..) => Vec::new(),
+        }
+    }
+
+    /// One of [`Self::parts`], or a field of one of [`Self::variants`]. An array gives any position.
+    pub fn part(&self, variant: Option<usize>, position: usize) -> Part<'_> {
+        match (self, variant) {
+            (Self::Array { element, .. }, _) => {
+                Part { ty: element, offset: position * element.width() }
+            }
+            (_, None) => self.parts()[position],
+            (_, Some(variant)) => self.variants()[variant][position],
         }
     }
 
@@ -211,7 +225,7 @@ impl Ty {
     }
 
     /// The part that holds a cell, unless the cell is the whole value or its tag.
-    pub(super) fn inward(&self, cell: usize) -> Option<Inward<'_>> {
+    pub fn inward(&self, cell: usize) -> Option<Inward<'_>> {
         if let Self::Array { element, .. } = self {
             let (position, width) = (cell / element.width(), element.width());
             let part = Part { ty: element, offset: position * width };

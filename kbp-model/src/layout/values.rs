@@ -154,7 +154,22 @@ impl Ty {
         let Some(Inward { variant, position, part }) = self.inward(cell) else {
             return if let Self::Option(_) = self { whole + ".is_some()" } else { whole };
         };
-        let selector = match (self, variant) {
+        part.ty.cell_name(whole + &self.selector(variant, position), cell - part.offset)
+    }
+
+    /// The least place in the value `whole` that holds a cell, and its name. It is a scalar, an
+    /// `Option` or an enum with fields.
+    pub fn atom(&self, whole: String, cell: usize) -> (String, Part<'_>) {
+        let Some(Inward { variant: None, position, part }) = self.inward(cell) else {
+            return (whole, Part { ty: self, offset: 0 });
+        };
+        let (name, atom) = part.ty.atom(whole + &self.selector(None, position), cell - part.offset);
+        (name, Part { offset: part.offset + atom.offset, ..atom })
+    }
+
+    /// What follows the name of a value in that of a [`Self::part`], such as `[2]` or `.from`.
+    pub fn selector(&self, variant: Option<usize>, position: usize) -> String {
+        match (self, variant) {
             (Self::Array { index: Some(of), .. }, _) => {
                 format!("[{}]", Sort::Enum(Arc::clone(of)).show(position as i64))
             }
@@ -166,8 +181,7 @@ impl Ty {
                 format!(".{}.{}", variant.name.text, variant.fields.list[position].name.text)
             }
             _ => format!(".{position}"),
-        };
-        part.ty.cell_name(whole + &selector, cell - part.offset)
+        }
     }
 
     /// An expression for one cell of the value `whole`, which never faults. That for the tag of an

@@ -7,8 +7,9 @@ use std::sync::Arc;
 use kbp_model::layout::AgentId;
 
 use super::codec::{ActionReader, InputReader, StateReader};
-use super::pins::{Values, listed, spread};
+use super::pins::listed;
 use super::session::Session;
+use super::spread::{Values, seen_slots, spread};
 use super::{Error, Protocol, System};
 use crate::simulate::Lone;
 
@@ -65,14 +66,8 @@ impl<P: Protocol> Agent<P> {
             )));
         }
         for (variable, value) in declared.iter().zip(given) {
-            spread(
-                layout,
-                &layout.variable_name(variable),
-                &variable.dims,
-                variable.slots.start,
-                &value,
-                &mut values,
-            )?;
+            let name = layout.variable_name(variable);
+            spread(&name, &variable.ty, variable.slots.start, &value, &mut values)?;
         }
         self.lone.assume(values);
         Ok(self)
@@ -126,8 +121,8 @@ impl<P: Protocol> Agent<P> {
     /// [`Error::Argument`] if the observation has a wrong shape, or a value outside
     /// its type. The agent is then as it was.
     pub fn act(&mut self, observation: &P::Observation) -> Result<Option<P::Action>, Error> {
-        let values = self.values(observation)?;
         let layout = &self.session.instance.layout;
+        let values = seen_slots(layout, &layout.agents[self.id], &P::__inputs(observation))?;
         if !self.lone.act(&*self.session, &values)? {
             let (name, time) = (self.name(), self.time());
             let after = if self.lone.remembers && time > 0 {
@@ -141,40 +136,6 @@ impl<P: Protocol> Agent<P> {
             });
         }
         Ok(P::__action(&ActionReader::new(layout, &self.lone.machine.actions), self.id))
-    }
-
-    fn values(&self, observation: &P::Observation) -> Result<Values, Error> {
-        let layout = &self.session.instance.layout;
-        let (agent, given, mut values) =
-            (&layout.agents[self.id], P::__inputs(observation), Values::new());
-        if given.len() != agent.inputs.len() {
-            return Err(Error::argument(format!("this is no observation of `{}`", agent.name)));
-        }
-        for (input, value) in agent.inputs.iter().zip(given) {
-            spread(
-                layout,
-                &layout.variables[input.variable].name,
-                &input.dims,
-                input.slots.start,
-                &value,
-                &mut values,
-            )?;
-            if let Some(slot) =
-                input.slots.clone().find(|&slot| agent.may_use(slot) != values.contains_key(&slot))
-            {
-                let (sees, remedy) = if agent.may_use(slot) {
-                    ("sees", "its value")
-                } else {
-                    ("does not see", "`None` there")
-                };
-                return Err(Error::argument(format!(
-                    "`{}` {sees} `{}`; give {remedy}",
-                    agent.name,
-                    layout.slot_name(slot)
-                )));
-            }
-        }
-        Ok(values)
     }
 }
 

@@ -1,13 +1,15 @@
 //! What generated code needs. It changes together with the macro, and is no stable interface.
 
+use std::fmt;
 use std::ops::Range;
 use std::sync::Arc;
 
 use kbp_model::layout::{AgentId, Layout};
-use kbp_model::limits::STATE_BITS;
 use kbp_model::source::Source;
 
-pub use super::pins::{Pins, Raw};
+pub use super::data::{Cells, Data, Fields, array, record, variant};
+pub use super::pins::Pins;
+use super::untyped::{Value, Variables};
 use super::{Agent, Error, Implementation, Model, Protocol, System};
 
 /// The model of the system called `name` in `text`, whose first line has this number in `file`.
@@ -37,72 +39,43 @@ pub fn agent<P: Protocol>(
     Ok(Agent::new(&implementation.session, agent))
 }
 
-/// An array from the caller. One element past the longest array shows that it is too long.
-pub fn array<T>(elements: impl IntoIterator<Item = T>, raw: impl Fn(T) -> Raw) -> Raw {
-    Raw::Array(elements.into_iter().take(STATE_BITS + 1).map(raw).collect())
-}
-
 /// A value for each of these agents.
 #[inline]
 pub fn each<T>(agents: Range<AgentId>, read: impl Fn(AgentId) -> T) -> Vec<T> {
     agents.map(read).collect()
 }
 
-/// The Rust type of a variable, of a field of an observation, or of a payload.
-pub trait Data: Sized {
-    /// The value with these lengths whose scalars start at `first`; `cell` gives each, if seen.
-    fn read(dims: &[usize], first: usize, cell: &impl Fn(usize) -> Option<i64>) -> Self;
-    /// The same value without its type.
-    fn raw(&self) -> Raw;
-}
+/// Variables by name, gathered to be shown.
+#[derive(Default)]
+pub struct Listing(Vec<(String, Value)>);
 
-impl Data for bool {
-    #[inline]
-    fn read(_: &[usize], first: usize, cell: &impl Fn(usize) -> Option<i64>) -> Self {
-        cell(first).is_some_and(|value| value != 0)
+impl Listing {
+    /// Adds a variable of the environment.
+    #[must_use]
+    pub fn variable(mut self, name: &str, value: Value) -> Self {
+        self.0.push((name.into(), value));
+        self
     }
 
-    fn raw(&self) -> Raw {
-        Raw::Scalar((*self).into())
-    }
-}
-
-macro_rules! integers {
-    ($($ty:ty)*) => {$(
-        impl Data for $ty {
-            #[inline]
-            fn read(_: &[usize], first: usize, cell: &impl Fn(usize) -> Option<i64>) -> Self {
-                cell(first).unwrap_or(0) as Self
-            }
-
-            fn raw(&self) -> Raw {
-                Raw::Scalar(*self as i128)
-            }
-        }
-    )*};
-}
-
-integers!(u8 u16 u32 u64 usize i8 i16 i32 i64);
-
-impl<T: Data> Data for Option<T> {
-    fn read(dims: &[usize], first: usize, cell: &impl Fn(usize) -> Option<i64>) -> Self {
-        cell(first).map(|_| T::read(dims, first, cell))
+    /// Adds those of an agent, which have these names.
+    #[must_use]
+    pub fn agent(mut self, name: &str, variables: &[&str], agent: &impl Protocol) -> Self {
+        let names = variables.iter().map(|variable| format!("{name}.{variable}"));
+        self.0.extend(names.zip(agent.__write()));
+        self
     }
 
-    fn raw(&self) -> Raw {
-        self.as_ref().map_or(Raw::Unseen, T::raw)
-    }
-}
-
-impl<T: Data> Data for Vec<T> {
-    #[inline]
-    fn read(dims: &[usize], first: usize, cell: &impl Fn(usize) -> Option<i64>) -> Self {
-        let stride: usize = dims[1..].iter().product();
-        (0..dims[0]).map(|at| T::read(&dims[1..], first + at * stride, cell)).collect()
+    /// Adds those of each member of a family.
+    #[must_use]
+    pub fn family(self, name: &str, variables: &[&str], agents: &[impl Protocol]) -> Self {
+        let add =
+            |all: Self, (index, agent)| all.agent(&format!("{name}[{index}]"), variables, agent);
+        agents.iter().enumerate().fold(self, add)
     }
 
-    fn raw(&self) -> Raw {
-        Raw::Array(self.iter().map(T::raw).collect())
+    /// Writes them as [`Variables`] does.
+    pub fn show(self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(&Variables(self.0), f)
     }
 }
 
@@ -117,7 +90,7 @@ impl StateReader<'_> {
     #[inline]
     pub fn variable<T: Data>(&self, position: usize) -> T {
         let variable = &self.layout.variables[position];
-        T::read(&variable.dims, variable.slots.start, &|slot| Some(self.cells[slot]))
+        T::read(Cells::new(&variable.ty, &self.cells[variable.slots.start..]))
     }
 
     /// An agent's variable at this position in its protocol.
@@ -152,10 +125,11 @@ impl<'a> ActionReader<'a> {
         usize::try_from(self.cells.get(agent * self.width)? - 1).ok()
     }
 
-    /// One scalar of that action's payload.
+    /// The payload of an agent's action, which is at this position.
     #[inline]
-    pub fn payload<T: Data>(&self, agent: AgentId, position: usize) -> T {
-        T::read(&[], agent * self.width + 1 + position, &|at| Some(self.cells[at]))
+    pub fn payload(&self, agent: AgentId, action: usize) -> Fields<'a> {
+        let types = &self.layout.agents[agent].payloads[action];
+        Fields::new(types, &self.cells[agent * self.width + 1..])
     }
 
     /// The agents of the protocol at this position.
@@ -176,8 +150,7 @@ impl InputReader<'_> {
     pub fn input<T: Data>(&self, position: usize) -> T {
         let agent = &self.state.layout.agents[self.agent];
         let input = &agent.inputs[position];
-        T::read(&input.dims, input.slots.start, &|slot| {
-            agent.may_use(slot).then(|| self.state.cells[slot])
-        })
+        let values: Vec<_> = input.slots().into_iter().map(|slot| self.state.cells[slot]).collect();
+        T::read(Cells { ty: &input.ty, values: &values, gaps: &input.gaps(agent) })
     }
 }

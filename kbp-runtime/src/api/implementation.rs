@@ -87,7 +87,24 @@ impl<S: System> Implementation<S> {
     ///
     /// [`Error::Limit`], and [`Error::Argument`] if the programs are too large to unroll.
     pub fn export(&self) -> Result<String, Error> {
-        self.session.work(Stage::Printing, export::module)
+        self.session.work(Stage::Printing, |structure| export::module(structure, None))
+    }
+
+    /// [`export`](Self::export), with `TryFrom` between its types and those that `kbp!` generates.
+    /// `module` is the path of the macro's module, such as `crate::robot`.
+    ///
+    /// # Errors
+    ///
+    /// As for `export`, and [`Error::Argument`] if `module` is no path.
+    pub fn export_with_conversions(&self, module: &str) -> Result<String, Error> {
+        if !export::is_path(module) {
+            let message = format!(
+                "`{module}` is no path of a module; write one like `crate::{}`",
+                self.name()
+            );
+            return Err(Error::argument(message));
+        }
+        self.session.work(Stage::Printing, |structure| export::module(structure, Some(module)))
     }
 
     /// The names of the specs, as declared.

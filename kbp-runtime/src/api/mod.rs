@@ -2,6 +2,7 @@
 
 mod agent;
 pub mod codec;
+mod data;
 mod diagnostic;
 mod error;
 mod explanation;
@@ -15,6 +16,7 @@ mod run;
 mod saved;
 mod session;
 mod simulator;
+mod spread;
 pub mod untyped;
 mod validate;
 mod verdict;
@@ -34,7 +36,8 @@ pub use simulator::{Simulation, Simulator};
 pub use verdict::Verdict;
 pub use worlds::{Picture, Possibilities};
 
-use self::codec::{ActionReader, InputReader, Pins, Raw, StateReader};
+use self::codec::{ActionReader, InputReader, Pins, StateReader};
+use crate::value::Value;
 
 /// A synthesized system, such as the `muddy::System` that `kbp!` generates. It dereferences to
 /// its [`Implementation`].
@@ -85,12 +88,12 @@ pub trait Protocol: Sized + 'static {
     fn __read(reader: &StateReader<'_>, agent: usize) -> Self;
     /// Its variables, as declared.
     #[doc(hidden)]
-    fn __write(&self) -> Vec<Raw>;
+    fn __write(&self) -> Vec<Value>;
     #[doc(hidden)]
     fn __action(reader: &ActionReader<'_>, agent: usize) -> Option<Self::Action>;
     #[doc(hidden)]
     fn __observation(reader: &InputReader<'_>) -> Self::Observation;
     /// The fields of an observation, in the order of `inputs_of`.
     #[doc(hidden)]
-    fn __inputs(observation: &Self::Observation) -> Vec<Raw>;
+    fn __inputs(observation: &Self::Observation) -> Vec<Value>;
 }

@@ -1,23 +1,11 @@
-//! Values from the caller, checked against the layout of an instance.
+//! Values for some places, and where those lie in the layout of an instance.
 
-use std::collections::BTreeMap;
+use kbp_model::layout::{AgentId, Layout, Part, SlotId, Ty, Variable};
 
-use kbp_model::layout::{AgentId, Layout, SlotId, Sort};
-
-use super::Error;
-
-/// A value without its type.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub enum Raw {
-    /// An integer, a boolean, or the position of an enum's value.
-    Scalar(i128),
-    /// A scalar as the language writes it.
-    Text(String),
-    /// A gap in an observation.
-    Unseen,
-    /// The elements of an array.
-    Array(Vec<Raw>),
-}
+pub(super) use super::spread::Values;
+use super::spread::{spread, variant_at};
+use super::{Error, Protocol};
+use crate::value::Value;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 enum Target {
@@ -27,16 +15,22 @@ enum Target {
     Named(String),
 }
 
+/// One step from a value to a part of it.
+enum Selector<'a> {
+    Index(usize),
+    /// An index such as `Phase::Vote`.
+    Variant(&'a str),
+    Field(&'a str),
+}
+
 /// Values for some places. Of two for one place, the later counts.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
-pub struct Pins(Vec<(Target, Vec<usize>, Raw)>);
-
-pub(super) type Values = BTreeMap<SlotId, i64>;
+pub struct Pins(Vec<(Target, Vec<usize>, Value)>);
 
 impl Pins {
     /// Pins a place in the environment's variable at this position.
     #[must_use]
-    pub fn variable(mut self, position: usize, indexes: &[usize], value: Raw) -> Self {
+    pub fn variable(mut self, position: usize, indexes: &[usize], value: Value) -> Self {
         self.0.push((Target::Environment(position), indexes.to_vec(), value));
         self
     }
@@ -49,50 +43,73 @@ impl Pins {
         index: usize,
         position: usize,
         indexes: &[usize],
-        value: Raw,
+        value: Value,
     ) -> Self {
         self.0.push((Target::Own(protocol, index, position), indexes.to_vec(), value));
         self
     }
 
-    pub(super) fn named(mut self, place: &str, value: Raw) -> Self {
-        self.0.push((Target::Named(place.into()), Vec::new(), value));
+    /// Pins all variables of the agents of the protocol at this position.
+    #[must_use]
+    pub fn agents<P: Protocol>(mut self, protocol: usize, agents: &[P]) -> Self {
+        for (index, agent) in agents.iter().enumerate() {
+            for (position, value) in agent.__write().into_iter().enumerate() {
+                self = self.own(protocol, index, position, &[], value);
+            }
+        }
+        self
+    }
+
+    pub(super) fn named(mut self, place: &str, value: Value) -> Self {
+        self.0.push((Target::Named(place.split_whitespace().collect()), Vec::new(), value));
         self
     }
 
     pub(super) fn resolve(&self, layout: &Layout) -> Result<Values, Error> {
         let mut values = Values::new();
         for (target, indexes, value) in &self.0 {
-            let (variable, indexes) = match *target {
-                Target::Environment(position) => (position, indexes.clone()),
-                Target::Own(protocol, index, position) => (
-                    layout.agents[member(layout, protocol, index)?].variables.start + position,
-                    indexes.clone(),
-                ),
+            let indexes = indexes.iter().map(|&index| Selector::Index(index)).collect();
+            let (variable, selectors) = match *target {
+                Target::Environment(position) => (&layout.variables[position], indexes),
+                Target::Own(protocol, index, position) => {
+                    let first = layout.agents[member(layout, protocol, index)?].variables.start;
+                    (&layout.variables[first + position], indexes)
+                }
                 Target::Named(ref place) => find_place(layout, place)?,
             };
-            let variable = &layout.variables[variable];
-            let (mut name, mut dims, mut first) =
-                (layout.variable_name(variable), &variable.dims[..], variable.slots.start);
-            for index in indexes {
-                let Some((_, inner)) = dims.split_first().filter(|split| index < *split.0) else {
-                    let extent = dims.first().map_or("it is no array".into(), |length| {
-                        format!("its length is {length}")
-                    });
-                    return Err(Error::argument(format!(
-                        "`{name}` has no element {index}: {extent}"
-                    )));
-                };
-                (name, dims, first) = (
-                    format!("{name}[{index}]"),
-                    inner,
-                    first + index * inner.iter().product::<usize>(),
-                );
+            let (mut name, mut ty, mut first) =
+                (layout.variable_name(variable), &variable.ty, variable.slots.start);
+            for selector in selectors {
+                let (position, part) = select(ty, &selector)
+                    .map_err(|lack| Error::argument(format!("`{name}` has no {lack}")))?;
+                name += &ty.selector(None, position);
+                (ty, first) = (part.ty, first + part.offset);
             }
-            spread(layout, &name, dims, first, value, &mut values)?;
+            spread(&name, ty, first, value, &mut values)?;
         }
         Ok(values)
     }
+}
+
+/// A part of a type with its position, or else what the type lacks.
+fn select<'t>(ty: &'t Ty, selector: &Selector<'_>) -> Result<(usize, Part<'t>), String> {
+    let position = match (selector, ty) {
+        (&Selector::Index(index), Ty::Array { length, .. }) if index < *length => Some(index),
+        (Selector::Variant(path), Ty::Array { index: Some(of), .. }) => variant_at(of, path),
+        (Selector::Field(name), Ty::Struct(of, _)) => of.fields.position(name),
+        (Selector::Field(name), Ty::Tuple(all)) => name.parse().ok().filter(|&at| at < all.len()),
+        _ => None,
+    };
+    position.map(|position| (position, ty.part(None, position))).ok_or_else(|| {
+        match (selector, ty) {
+            (Selector::Index(index), Ty::Array { length, .. }) => {
+                format!("element {index}: its length is {length}")
+            }
+            (Selector::Index(index), _) => format!("element {index}: it is no array"),
+            (Selector::Variant(path), _) => format!("element `{path}`"),
+            (Selector::Field(name), _) => format!("field `{name}`"),
+        }
+    })
 }
 
 pub(super) fn member(layout: &Layout, protocol: usize, index: usize) -> Result<AgentId, Error> {
@@ -105,83 +122,57 @@ pub(super) fn member(layout: &Layout, protocol: usize, index: usize) -> Result<A
     })
 }
 
-/// The variable and the indexes of a place such as `seen[1][0]` or `Node[2].presumed`.
-pub(super) fn find_place(layout: &Layout, place: &str) -> Result<(usize, Vec<usize>), Error> {
-    let compact: String = place.split_whitespace().collect();
-    let found = layout.variables.iter().enumerate().find_map(|(position, variable)| {
-        let mut rest = compact.strip_prefix(&layout.variable_name(variable))?;
-        let mut indexes = Vec::new();
-        while !rest.is_empty() {
-            let (index, after) = rest.strip_prefix('[')?.split_once(']')?;
-            indexes.push(index.parse().ok()?);
-            rest = after;
-        }
-        Some((position, indexes))
+/// The variable and the selectors of a place such as `seen[1][0]` or `Node[2].inbox.from`.
+fn find_place<'a>(
+    layout: &'a Layout,
+    place: &'a str,
+) -> Result<(&'a Variable, Vec<Selector<'a>>), Error> {
+    let fitting = layout.variables.iter().filter_map(|variable| {
+        Some((variable, selectors(place.strip_prefix(&layout.variable_name(variable))?)?))
     });
-    found.ok_or_else(|| {
+    // The name of an imported variable may have a dot in it.
+    fitting.min_by_key(|(_, selectors)| selectors.len()).ok_or_else(|| {
         Error::argument(format!("`{place}` is no variable of the system, nor an element of one"))
     })
 }
 
-/// Adds the scalars of `value`, which is for the place `name` whose slots start at `first`.
-pub(super) fn spread(
-    layout: &Layout,
-    name: &str,
-    dims: &[usize],
-    first: SlotId,
-    value: &Raw,
-    values: &mut Values,
-) -> Result<(), Error> {
-    let problem = match (value, dims) {
-        (Raw::Unseen, []) => return Ok(()),
-        (Raw::Array(elements), [length, inner @ ..]) if elements.len() == *length => {
-            let stride: usize = inner.iter().product();
-            return elements.iter().enumerate().try_for_each(|(at, element)| {
-                spread(
-                    layout,
-                    &format!("{name}[{at}]"),
-                    inner,
-                    first + at * stride,
-                    element,
-                    values,
-                )
-            });
-        }
-        (Raw::Array(elements), [length, ..]) => {
-            format!("has {length} elements, and {} were given", elements.len())
-        }
-        (Raw::Array(_), []) => "is no array".into(),
-        (_, [length, ..]) => format!("is an array; give its {length} elements"),
-        (Raw::Scalar(_) | Raw::Text(_), []) => {
-            let scalar = &layout.variable_of(first).scalar;
-            let (number, shown) = match (value, &scalar.sort) {
-                (Raw::Scalar(number), _) => (i64::try_from(*number).ok(), number.to_string()),
-                (Raw::Text(text), Sort::Int) => (text.parse().ok(), text.clone()),
-                (Raw::Text(text), sort) => {
-                    ((0..=scalar.range.high).find(|&at| sort.show(at) == *text), text.clone())
-                }
-                _ => (None, String::new()),
-            };
-            if let Some(number) = number.filter(|&number| scalar.range.contains(number)) {
-                values.insert(first, number);
-                return Ok(());
-            }
-            let ty = match &scalar.sort {
-                Sort::Bool => "bool".into(),
-                Sort::Int | Sort::Ordinal(_) => scalar.range.to_string(),
-                Sort::Enum(declared) => declared.name.text.clone(),
-            };
-            format!("cannot be {shown}: its type is {ty}")
-        }
-    };
-    Err(Error::argument(format!("`{name}` {problem}")))
+fn selectors(mut text: &str) -> Option<Vec<Selector<'_>>> {
+    let mut all = Vec::new();
+    while !text.is_empty() {
+        let (selector, rest) = if let Some(inner) = text.strip_prefix('.') {
+            let (name, rest) = inner.split_at(inner.find(['.', '[']).unwrap_or(inner.len()));
+            (Selector::Field(name), rest)
+        } else {
+            let (index, rest) = text.strip_prefix('[')?.split_once(']')?;
+            (index.parse().map_or(Selector::Variant(index), Selector::Index), rest)
+        };
+        all.push(selector);
+        text = rest;
+    }
+    Some(all)
 }
 
 /// Such as `a = 1, b[0] = true`.
 pub(super) fn listed(layout: &Layout, values: impl IntoIterator<Item = (SlotId, i64)>) -> String {
     const MOST_SHOWN: usize = 24;
-    let mut each = values.into_iter().map(|(slot, value)| {
-        format!("{} = {}", layout.slot_name(slot), layout.variable_of(slot).scalar.sort.show(value))
+    let values: Values = values.into_iter().collect();
+    let mut done = 0;
+    let mut each = values.iter().filter_map(|(&slot, &value)| {
+        (slot >= done && layout.declared_slots().contains(&slot)).then_some(())?;
+        // An `Option`, or an enum with fields, is shown whole if it is all there.
+        let variable = layout.variable_of(slot);
+        let (name, part) =
+            variable.ty.atom(layout.variable_name(variable), slot - variable.slots.start);
+        let slots = variable.slots.start + part.offset
+            ..variable.slots.start + part.offset + part.ty.width();
+        let cells: Option<Vec<_>> = slots.clone().map(|slot| values.get(&slot).copied()).collect();
+        Some(match cells {
+            Some(cells) => {
+                done = slots.end;
+                format!("{name} = {}", Value::read(part.ty, &cells))
+            }
+            None => format!("{} = {}", layout.slot_name(slot), layout.slots[slot].sort.show(value)),
+        })
     });
     let mut shown: Vec<_> = each.by_ref().take(MOST_SHOWN).collect();
     shown.extend(each.next().map(|_| "…".to_owned()));

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use kbp_model::layout::{Layout, Variable};
 use kbp_model::source::Source;
 
-use super::codec::{ActionReader, InputReader, Pins, Raw, StateReader};
+use super::codec::{ActionReader, InputReader, Pins, StateReader};
 use super::{Agent, Error, Implementation, Model};
 pub use crate::value::Value;
 use crate::value::commas;
@@ -60,16 +60,6 @@ impl std::ops::Deref for System {
     }
 }
 
-impl Value {
-    fn raw(&self) -> Raw {
-        match self {
-            Self::Array(elements) => Raw::Array(elements.iter().map(Self::raw).collect()),
-            Self::Unseen => Raw::Unseen,
-            scalar => Raw::Text(scalar.to_string()),
-        }
-    }
-}
-
 /// Some variables by name, as declared: a state, an observation, or one agent's own.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Variables(pub(super) Vec<(String, Value)>);
@@ -91,8 +81,19 @@ impl Variables {
         self.0.iter_mut().find(|entry| entry.0 == name).map(|entry| &mut entry.1)
     }
 
-    fn raw(&self) -> Vec<Raw> {
-        self.iter().map(|entry| entry.1.raw()).collect()
+    fn values(&self) -> Vec<Value> {
+        self.iter().map(|entry| entry.1.clone()).collect()
+    }
+
+    fn pins(&self) -> Pins {
+        self.iter().fold(Pins::default(), |pins, (name, value)| pins.named(name, value.clone()))
+    }
+}
+
+/// Such as `open = true, Node[0].vote = Vote::Yes`.
+impl fmt::Display for Variables {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&commas(self.iter().map(|(name, value)| format!("{name} = {value}"))))
     }
 }
 
@@ -156,10 +157,24 @@ impl Partial {
         Self::default()
     }
 
-    /// Pins a place, such as `muddy`, `seen[1][0]` or `Node[2].presumed`.
+    /// Pins a place, such as `muddy`, `seen[1][0]`, `message.from` or `Node[2].presumed`.
     #[must_use]
     pub fn set(self, place: &str, value: impl Into<Value>) -> Self {
-        Self(self.0.named(place, value.into().raw()))
+        Self(self.0.named(place, value.into()))
+    }
+}
+
+/// Pins every variable of a state.
+impl From<&Variables> for Partial {
+    fn from(state: &Variables) -> Self {
+        Self(state.pins())
+    }
+}
+
+/// Pins every variable of a state.
+impl From<Variables> for Partial {
+    fn from(state: Variables) -> Self {
+        Self(state.pins())
     }
 }
 
@@ -209,7 +224,7 @@ impl super::System for System {
     }
 
     fn __environment(state: &Variables) -> Pins {
-        state.iter().fold(Pins::default(), |pins, (name, value)| pins.named(name, value.raw()))
+        state.pins()
     }
 }
 
@@ -223,46 +238,23 @@ impl super::Protocol for Variables {
         whole(reader.layout, own, reader.cells, |_, variable| variable.name.clone())
     }
 
-    fn __write(&self) -> Vec<Raw> {
-        self.raw()
+    fn __write(&self) -> Vec<Value> {
+        self.values()
     }
 
     fn __action(reader: &ActionReader<'_>, agent: usize) -> Option<Action> {
-        let (name, types) = &reader.layout.agents[agent].actions[reader.action(agent)?];
-        let payload = types
-            .iter()
-            .enumerate()
-            .map(|(at, ty)| Value::scalar(&ty.sort, reader.payload(agent, at)));
-        Some(Action { name: name.clone(), payload: payload.collect() })
+        let (declared, action) = (&reader.layout.agents[agent], reader.action(agent)?);
+        let mut fields = reader.payload(agent, action);
+        let payload = declared.payloads[action].iter().map(|_| fields.read()).collect();
+        Some(Action { name: declared.actions[action].0.clone(), payload })
     }
 
     fn __observation(reader: &InputReader<'_>) -> Self {
-        let StateReader { layout, cells } = reader.state;
-        let agent = &layout.agents[reader.agent];
-        let fields = agent.inputs.iter().map(|input| {
-            let value = with_gaps(&input.ty, input.slots.start, cells, agent);
-            (layout.variables[input.variable].name.clone(), value)
-        });
-        Self(fields.collect())
+        let inputs = reader.state.layout.agents[reader.agent].inputs.iter().enumerate();
+        Self(inputs.map(|(at, input)| (input.name.clone(), reader.input(at))).collect())
     }
 
-    fn __inputs(observation: &Self) -> Vec<Raw> {
-        observation.raw()
-    }
-}
-
-/// The value whose cells start at `first`, without the elements that an agent does not see.
-fn with_gaps(
-    ty: &kbp_model::layout::Ty,
-    first: usize,
-    cells: &[i64],
-    agent: &kbp_model::layout::Agent,
-) -> Value {
-    match ty {
-        kbp_model::layout::Ty::Array { .. } => Value::Array(
-            ty.parts().iter().map(|it| with_gaps(it.ty, first + it.offset, cells, agent)).collect(),
-        ),
-        _ if agent.may_use(first) => Value::read(ty, &cells[first..]),
-        _ => Value::Unseen,
+    fn __inputs(observation: &Self) -> Vec<Value> {
+        observation.values()
     }
 }

@@ -173,16 +173,17 @@ impl Machine {
         rng: &mut Rng,
         solver: &mut Solver<'_, E>,
     ) -> Result<(), E> {
-        let (range, unknowns) = (selection.range, selection.unknowns.clone());
+        let (ranges, unknowns) = (&selection.ranges, selection.unknowns.clone());
         for _ in 0..TRIES {
-            self.choices[unknowns.clone()].fill_with(|| rng.up_to(range.high.abs_diff(range.low)));
+            for (choice, range) in self.choices[unknowns.clone()].iter_mut().zip(ranges) {
+                *choice = rng.up_to(range.high.abs_diff(range.low));
+            }
             if self.is_allowed(plan, selection) {
                 return Ok(());
             }
         }
-        let count =
-            range.count().checked_pow(unknowns.len() as u32).filter(|&count| count <= MOST_COUNTED);
-        let Some(count) = count else {
+        let count = ranges.iter().try_fold(1, |all, range| range.count().checked_mul(all));
+        let Some(count) = count.filter(|&count| count <= MOST_COUNTED) else {
             let given = selection
                 .given
                 .iter()
@@ -192,7 +193,7 @@ impl Machine {
             return Ok(());
         };
         let spell = |this: &mut Self, mut number: u128| {
-            for choice in &mut this.choices[unknowns.clone()] {
+            for (choice, range) in this.choices[unknowns.clone()].iter_mut().zip(ranges) {
                 (*choice, number) = ((number % range.count()) as u64, number / range.count());
             }
             this.is_allowed(plan, selection)

@@ -61,9 +61,10 @@ pub(super) enum Source {
 pub(super) struct Selection {
     pub node: NodeId,
     pub owner: Option<AgentId>,
-    /// The positions of its unknowns, which all have one range.
+    /// The positions of its unknowns.
     pub unknowns: Range<usize>,
-    pub range: Interval,
+    /// The range of each.
+    pub ranges: Vec<Interval>,
     pub allowed: Register,
     /// The instructions between the candidates and `allowed`.
     pub retried: Vec<usize>,
@@ -326,7 +327,7 @@ impl Plans {
             node,
             owner: declared.owner,
             unknowns: first..first + declared.unknowns.len(),
-            range: graph.unknowns[declared.unknowns.start].range,
+            ranges: graph.unknowns[declared.unknowns.clone()].iter().map(|it| it.range).collect(),
             allowed: registers[&allowed],
             retried,
             given,

@@ -1,10 +1,10 @@
 //! The types and the state machine of one protocol.
 
-use super::code::{braced, by_member, conditional, docs};
+use super::code::{braced, conditional, docs};
 use super::family::{Family, Own};
 use super::schedule::Schedule;
-use super::start;
-use super::types::{ATTRIBUTES, Field, array, scalar_type};
+use super::types::{ATTRIBUTES, Field, rust_type};
+use super::{observation, start};
 
 pub(super) fn items(family: &Family<'_>) -> Vec<String> {
     let (name, types) = (&family.protocol.name.text, family.types);
@@ -43,7 +43,7 @@ pub(super) fn items(family: &Family<'_>) -> Vec<String> {
 fn actions(family: &Family<'_>) -> String {
     let variants = family.actions.iter().zip(&family.protocol.actions);
     let variants = variants.map(|((name, payload), declared)| {
-        let types: Vec<_> = payload.iter().map(|ty| scalar_type(family.names, ty)).collect();
+        let types: Vec<_> = payload.iter().map(|ty| rust_type(family.names, ty)).collect();
         let types =
             if types.is_empty() { String::new() } else { format!("({})", types.join(", ")) };
         format!("{}{name}{types},", docs(&declared.docs, &format!("`{}`.", declared.name.text)))
@@ -60,6 +60,7 @@ fn machine(family: &Family<'_>) -> String {
     let fields = [
         family.is_indexed().then(|| "index: usize,".to_owned()),
         Some("/// Where its program stands.\nposition: u32,".to_owned()),
+        family.branches().then(|| "/// Which way its tests have led it.\nbranch: u32,".to_owned()),
         has_part(family, false).then(|| format!("variables: {},", family.types.variables)),
         has_part(family, true).then(|| format!("history: {},", family.types.history)),
     ];
@@ -91,10 +92,7 @@ fn methods(family: &Family<'_>) -> String {
         let signature = format!("variables(&self) -> &{}", family.types.variables);
         methods.push(getter("Its own variables now.", &signature, "&self.variables"));
     }
-    let has_ended = match &schedule.ends()[..] {
-        [] => "false".to_owned(),
-        ends => format!("matches!({}, {})", schedule.subject(), ends.join(" | ")),
-    };
+    let has_ended = schedule.has_ended().unwrap_or("false".into());
     methods.push(getter("Whether its program has ended.", "has_ended(&self) -> bool", &has_ended));
     methods.push(act(family, &schedule));
     methods.extend(schedule.bodies.iter().enumerate().map(|(at, body)| {
@@ -127,8 +125,8 @@ fn signature(
 }
 
 fn act(family: &Family<'_>, schedule: &Schedule) -> String {
-    let mut lines = observation_tests(family);
-    if !schedule.ends().is_empty() {
+    let mut lines = observation::tests(family);
+    if schedule.has_ended().is_some() {
         lines.push(conditional(&[("self.has_ended()".into(), "return Ok(None);".into())], ""));
     }
     let matching = |mut arms: Vec<String>, otherwise: &str| {
@@ -155,29 +153,4 @@ fn act(family: &Family<'_>, schedule: &Schedule) -> String {
             "/// At each free choice it calls `choose`, which writes the values into the slice.\n";
     }
     braced(&(docs + &signature(family, "pub fn act", "&mut self", &[], "mut choose:")), lines)
-}
-
-/// Refuses values outside their types, and gaps in the wrong places.
-fn observation_tests(family: &Family<'_>) -> Vec<String> {
-    let mut lines = Vec::new();
-    for (at, field) in family.inputs.iter().enumerate() {
-        let place = format!("observation.{}", field.identifier);
-        let refusal = format!("return Err({}::Observation({:?}));", family.names.error, field.name);
-        let refuse = |test: String| conditional(&[(test, refusal.clone())], "");
-        if field.sparse {
-            let masks = family.instance.layout.agents[family.members.clone()].iter().map(|agent| {
-                let slots = agent.inputs[at].slots.clone();
-                let cells: Vec<_> = slots.map(|slot| agent.may_use(slot).into()).collect();
-                array(&field.dims, &field.dims, &cells, &|cell| (cell == Some(1)).to_string())
-            });
-            let maps = ".map(|each| each".repeat(field.dims.len());
-            let given = format!("{place}{maps}.is_some(){}", ")".repeat(field.dims.len()));
-            let ty = field.dims.iter().rev().fold("bool".into(), |ty, n| format!("[{ty}; {n}]"));
-            lines.push(format!("let seen: {ty} = {};", by_member("self.index", masks)));
-            lines.push(refuse(format!("{given} != seen")));
-        }
-        let fits = field.range_test(&place, &field.dims, field.scalar.range);
-        lines.extend(fits.map(|fits| refuse(format!("!{fits}"))));
-    }
-    lines
 }

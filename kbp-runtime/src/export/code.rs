@@ -44,6 +44,11 @@ pub(super) fn chained(operands: &[String], operator: &str) -> String {
     if line.len() <= WIDTH { line } else { operands.join(&format!("\n    {operator} ")) }
 }
 
+/// A tuple, or its type.
+pub(super) fn tuple(fields: Vec<String>) -> String {
+    format!("({}{})", fields.join(", "), if fields.len() == 1 { "," } else { "" })
+}
+
 /// The user's doc comment, or else `usual`.
 pub(super) fn docs(lines: &[String], usual: &str) -> String {
     let is_harmless = |letter: &char| {

@@ -4,14 +4,15 @@
 //! whether or not its branch is taken.
 
 use kbp_model::graph::{Graph, NodeId, Op};
-use kbp_model::layout::{AgentId, Scalar, Sort};
+use kbp_model::layout::{AgentId, Interval, Part, Scalar, Sort, Ty};
 use kbp_model::tree::Extreme;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::code::{WIDTH, braced, chained, conditional};
 use super::family::Family;
 use super::term::{Binds, Term};
-use super::types::{literal, scalar_type};
+use super::types::scalar_type;
+use super::values::{self, Cell, by_position, literal};
 
 /// Longer chains of operators are split, since rustc recurses along them.
 const MOST_OPERANDS: usize = 64;
@@ -100,11 +101,11 @@ impl<'a> Writer<'a> {
         }
     }
 
-    /// The place of a slot, the type of its field, and whether it is an `Option`.
-    fn place(&self, id: NodeId) -> Option<(String, &'a Scalar, bool)> {
+    /// An operand that reads a slot, and the type that it has in Rust.
+    fn place(&self, id: NodeId) -> Option<(String, Scalar)> {
         let Op::Slot(slot) = self.graph[id].op else { return None };
-        let (place, field) = self.family.place(self.member, slot, self.holder);
-        Some((place, &field.scalar, field.sparse))
+        let (whole, cell) = self.family.place(self.member, slot, self.holder);
+        Some(whole.reader(self.family.names, cell))
     }
 
     pub fn truth(&self, id: NodeId) -> Term {
@@ -121,24 +122,26 @@ impl<'a> Writer<'a> {
         if term.is_bool { Term::call("from", &[&term.text]) } else { term.clone() }
     }
 
+    /// The value that has these cells in the type `own`, in Rust's type for `room`.
+    pub fn value(&self, room: &Ty, own: &Ty, cells: &[NodeId]) -> String {
+        let own = Part { ty: own, offset: 0 };
+        values::value(self.family.names, room, own, &|at, scalar| self.typed(cells[at], scalar))
+    }
+
     /// A node as a value of a type that it lies in.
-    pub fn typed(&self, id: NodeId, scalar: &Scalar) -> String {
+    fn typed(&self, id: NodeId, scalar: &Scalar) -> Cell {
         let names = self.family.names;
         let ty = scalar_type(names, scalar);
-        match (self.graph.value(id), self.place(id), &scalar.sort) {
-            (Some(value), ..) => literal(names, &scalar.sort, value),
-            (_, Some((place, own, false)), _) if scalar_type(names, own) == ty => place,
+        Cell::Computed(match (self.graph.value(id), self.place(id), &scalar.sort) {
+            (Some(value), ..) => return Cell::Known(value),
+            (_, Some((place, own)), _) if scalar_type(names, &own) == ty => place,
             (.., Sort::Bool) => self.truth(id).text,
-            (.., Sort::Int) if ty == "i64" => self.number(id).text,
-            (.., Sort::Int) => format!("{} as {ty}", self.number(id).operand(Binds::Prefix)),
-            (.., Sort::Enum(_) | Sort::Ordinal(_)) => {
-                let arms = (0..=scalar.range.high).map(|at| {
-                    let pattern = if at < scalar.range.high { at.to_string() } else { "_".into() };
-                    format!("{pattern} => {},", literal(names, &scalar.sort, at))
-                });
-                braced(&format!("match {}", self.number(id).text), arms)
-            }
-        }
+            (.., Sort::Enum(_)) => by_position(&self.number(id).text, scalar.range, |at| {
+                literal(names, &scalar.sort, at)
+            }),
+            _ if ty == "i64" => self.number(id).text,
+            _ => format!("{} as {ty}", self.number(id).operand(Binds::Prefix)),
+        })
     }
 
     fn term(&mut self, id: NodeId) -> Term {
@@ -186,15 +189,11 @@ impl<'a> Writer<'a> {
     }
 
     fn slot(&self, id: NodeId) -> Term {
-        let (place, scalar, is_optional) = self.place(id).expect("the node is a slot");
-        // `act` has seen to it that the `Option`s are full.
-        let least = literal(self.family.names, &scalar.sort, scalar.range.low);
-        let value = if is_optional { format!("{place}.unwrap_or({least})") } else { place.clone() };
+        let (place, scalar) = self.place(id).expect("the node is a slot");
         match scalar.sort {
-            Sort::Bool if is_optional => Term::comparison(&place, ["==", "!="], "Some(true)"),
-            Sort::Bool => Term::bool(value, Binds::Fully),
-            Sort::Int => Term::call("from", &[&value]),
-            Sort::Enum(_) | Sort::Ordinal(_) => Term::int(format!("{value} as i64"), Binds::Barely),
+            Sort::Bool => Term::bool(place, Binds::Fully),
+            Sort::Enum(_) => Term::int(format!("{place} as i64"), Binds::Barely),
+            Sort::Int | Sort::Ordinal(_) => Term::call("from", &[&place]),
         }
     }
 
@@ -202,14 +201,29 @@ impl<'a> Writer<'a> {
     fn choose(&mut self, choice: usize, allowed: NodeId) -> Term {
         let declared = &self.graph.choices[choice];
         let (count, reached) = (declared.unknowns.len(), declared.reached);
-        let range = self.graph.unknowns[declared.unknowns.start].range;
+        let mut ranges: Vec<_> =
+            self.graph.unknowns[declared.unknowns.clone()].iter().map(|it| it.range).collect();
+        if ranges.iter().all(|range| *range == ranges[0]) {
+            ranges = vec![ranges.first().copied().unwrap_or(Interval::BOOL)];
+        }
+        let listed =
+            |show: fn(&Interval) -> String| ranges.iter().map(show).collect::<Vec<_>>().join(", ");
+        let lows = listed(|range| range.low.to_string());
+        let unused =
+            if ranges.len() == 1 { format!("[{lows}; {count}]") } else { format!("[{lows}]") };
         let mut test = self.statements.remove(&Some(choice)).unwrap_or_default();
         test.push(self.truth(allowed).text);
         let test = if test.len() > 1 { braced("", test) } else { test.concat() };
-        let (ty, name) = (&self.family.names.choice, &declared.subject);
-        let mut value = format!("{ty}::ask(choose, {name:?}, {range}, &|values| {test})?");
+        let (ty, name, ranges) =
+            (&self.family.names.choice, &declared.subject, listed(Interval::to_string));
+        // The caller has already settled a choice that has no name: see `arms`.
+        let mut value = match name.is_empty() {
+            true => format!(
+                "({ranges}).map(|arm: i64| [arm]).find(|values| {test}).unwrap_or({unused})"
+            ),
+            false => format!("{ty}::ask(choose, {name:?}, &[{ranges}], &|values| {test})?"),
+        };
         if reached != NodeId::TRUE {
-            let unused = format!("[{}; {count}]", range.low);
             value = conditional(&[(self.truth(reached).text, value)], &unused);
         }
         Term::int(self.declare("choice", &format!("[i64; {count}]"), &value), Binds::Fully)
@@ -241,10 +255,8 @@ impl<'a> Writer<'a> {
 
     /// Compares a slot with a value of its type, as the user would.
     fn equals(&self, slot: NodeId, value: i64) -> Term {
-        let (place, scalar, is_optional) = self.place(slot).expect("the node is a slot");
-        let value = literal(self.family.names, &scalar.sort, value);
-        let value = if is_optional { format!("Some({value})") } else { value };
-        Term::comparison(&place, ["==", "!="], &value)
+        let (place, scalar) = self.place(slot).expect("the node is a slot");
+        Term::comparison(&place, ["==", "!="], &literal(self.family.names, &scalar.sort, value))
     }
 
     fn equality(&self, a: NodeId, b: NodeId) -> Term {
@@ -262,11 +274,7 @@ impl<'a> Writer<'a> {
     fn order(&self, a: NodeId, operators: [&str; 2], b: NodeId) -> Term {
         let left = match self.place(a) {
             // A constant outside the slot's type would have settled the comparison.
-            Some((place, Scalar { sort: Sort::Int, .. }, false))
-                if self.graph.value(b).is_some() =>
-            {
-                place
-            }
+            Some((place, Scalar { sort: Sort::Int, .. })) if self.graph.value(b).is_some() => place,
             _ => self.number(a).operand(Binds::Sum),
         };
         Term::comparison(&left, operators, &self.number(b).operand(Binds::Sum))

@@ -5,49 +5,93 @@
 mod agent;
 mod arms;
 mod code;
+mod conversions;
 mod expression;
 mod family;
 mod names;
+mod observation;
 mod schedule;
 mod start;
 mod step;
 mod support;
 mod term;
 mod types;
+mod values;
 
 use std::sync::Arc;
 
 use kbp_model::instance::Instance;
+use kbp_model::layout::{Layout, Ty};
+use kbp_model::limits::RUST_TUPLE;
 use kbp_model::source::{Diagnostic, Origin, Source};
 use kbp_model::tree::System;
 
+pub(crate) use self::conversions::is_path;
 use self::family::Family;
 use self::names::Names;
+use self::types::{Declared, contains, has_long_tuple};
 use crate::error::{Failure, Result};
 use crate::program;
 use crate::structure::Structure;
 
-pub(crate) fn module(structure: &mut Structure) -> Result<String> {
+/// `macro_module` is the path of the macro's module for this system, if conversions are wanted.
+pub(crate) fn module(structure: &mut Structure, macro_module: Option<&str>) -> Result<String> {
     let text = program::standard(structure)?.text;
     let written = &structure.instance;
     let standard = read_back(text, written).map_err(|mistakes| {
         let why = mistakes.first().map_or("", |mistake| &mistake.message);
         Failure::Refused(format!("the implementation cannot be exported: {why}"))
     })?;
-    let names = Names::new(&written.system);
+    let mut declared: Vec<_> = written.layout.types.iter().filter_map(Declared::of).collect();
+    let shared = declared.len();
+    // The printed program may have types of its own, and has no doc comments.
+    for added in standard.layout.types.iter().filter_map(Declared::of) {
+        if declared[..shared].iter().all(|known| known.name != added.name) {
+            declared.push(added);
+        }
+    }
+    let used = used_types(&standard.layout, &declared);
+    if used.iter().copied().any(has_long_tuple) {
+        return Err(Failure::Refused(format!(
+            "Rust compares and prints tuples of at most {RUST_TUPLE} fields; use a struct"
+        )));
+    }
+    let names = Names::new(&written.system, &declared);
     let families: Vec<_> = (0..written.system.protocols.len())
         .map(|position| Family::new(&written.system, &standard, &names, position))
         .collect();
 
     let mut items = vec![header(written)];
-    items.extend(written.system.enums.iter().map(|each| types::enumeration(&names, each)));
+    let is_ordered = declared.iter().any(Declared::asks_for_order);
+    for each in &declared {
+        items.push(each.declaration(&names, is_ordered));
+        let indexes =
+            |ty: &Ty| matches!(ty, Ty::Array { index: Some(of), .. } if of.name.text == each.name);
+        let is_index = used.iter().any(|ty| contains(ty, &indexes));
+        items.extend(is_index.then(|| types::indexing(&names, each.name)));
+    }
     for family in &families {
         structure.bdds.watch.check()?;
         items.extend(agent::items(family));
     }
     items.push(support::error(&names));
     items.extend(families.iter().any(|family| family.chooses).then(|| support::choice(&names)));
+    items.extend(
+        macro_module.map(|path| conversions::items(path, &names, &declared[..shared], &families)),
+    );
     Ok(items.join("\n\n") + "\n")
+}
+
+/// The types of all fields and payloads in the module.
+fn used_types<'t>(layout: &'t Layout, declared: &[Declared<'t>]) -> Vec<&'t Ty> {
+    let fields = declared.iter().flat_map(|it| &it.variants).flat_map(|variant| variant.types);
+    let of_agents =
+        layout.families.iter().map(|members| &layout.agents[members.start]).flat_map(|agent| {
+            let own = layout.variables[agent.variables.clone()].iter().map(|variable| &variable.ty);
+            own.chain(agent.inputs.iter().map(|input| &input.ty))
+                .chain(agent.payloads.iter().flatten())
+        });
+    fields.chain(of_agents).collect()
 }
 
 fn read_back(text: String, written: &Instance) -> Result<Instance, Vec<Diagnostic>> {
@@ -55,6 +99,7 @@ fn read_back(text: String, written: &Instance) -> Result<Instance, Vec<Diagnosti
     let parsed = kbp_syntax::parse(&tokens).pop().ok_or_else(Vec::new)?;
     let mut system = System { specs: Vec::new(), ..parsed.system? };
     system.environment.transition.clear();
+    system.environment.fair.clear();
     for protocol in &mut system.protocols {
         arms::number(protocol);
     }

@@ -14,6 +14,8 @@ const LONGEST_ROUND: usize = 64;
 struct Calls {
     steps: Vec<Option<usize>>,
     loop_start: Option<usize>,
+    /// The `branch` of an agent that is through a program that branches.
+    through: Option<i64>,
 }
 
 pub(super) struct Schedule {
@@ -40,7 +42,9 @@ impl Schedule {
         let programs = grouped(family.members.clone().map(|member| {
             let program = &family.instance.programs[member];
             let steps = program.steps.iter().map(|&step| function(member, step)).collect();
-            Calls { steps, loop_start: program.loop_start }
+            let layout = &family.instance.layout;
+            let through = layout.agents[member].position.map(|slot| layout.slots[slot].range.high);
+            Calls { steps, loop_start: program.loop_start, through }
         }));
         Self { bodies, programs, is_indexed: family.is_indexed() }
     }
@@ -87,10 +91,22 @@ impl Schedule {
         calls
     }
 
-    /// A pattern for each program that ends, which matches once it has.
-    pub fn ends(&self) -> Vec<String> {
+    /// A test that an agent's program has ended, if that of any member can.
+    pub fn has_ended(&self) -> Option<String> {
         let ending = self.programs.iter().filter(|program| program.0.loop_start.is_none());
-        ending.map(|(calls, members)| self.key(members, &calls.steps.len().to_string())).collect()
+        let ends: Vec<_> = ending
+            .map(|(calls, members)| self.key(members, &calls.steps.len().to_string()))
+            .collect();
+        let is_over = (!ends.is_empty())
+            .then(|| format!("matches!({}, {})", self.subject(), ends.join(" | ")));
+        let branching = self.programs.iter();
+        let ends: Vec<_> = branching
+            .filter_map(|(calls, members)| Some(self.key(members, &calls.through?.to_string())))
+            .collect();
+        let subject = self.subject().replace("position", "branch");
+        let is_through =
+            (!ends.is_empty()).then(|| format!("matches!({subject}, {})", ends.join(" | ")));
+        [is_over, is_through].into_iter().flatten().reduce(|a, b| format!("{a} || {b}"))
     }
 
     /// A pattern for the last step of each loop, with the position that follows it.

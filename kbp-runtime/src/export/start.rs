@@ -10,6 +10,7 @@ use super::expression::Writer;
 use super::family::Family;
 use super::names::Names;
 use super::term::Binds;
+use super::values::{Place, constant};
 
 pub(super) fn constructor(family: &Family<'_>) -> String {
     let Names { result, error, .. } = family.names;
@@ -24,6 +25,7 @@ pub(super) fn constructor(family: &Family<'_>) -> String {
         fields.push("index");
     }
     fields.push("position: 0");
+    fields.extend(family.branches().then_some("branch: 0"));
     for (part, ty, is_history) in
         [("variables", &family.types.variables, false), ("history", &family.types.history, true)]
     {
@@ -64,7 +66,9 @@ fn values(family: &Family<'_>, member: AgentId, is_history: bool) -> Vec<String>
         let cells: Vec<_> = slots.iter().map(|slot| slot.start.unwrap_or(slot.range.low)).collect();
         match &own.field.identifier {
             name if own.is_free => format!("{name}: start.{name},"),
-            name => format!("{name}: {},", own.field.value(family.names, &variable.dims, &cells)),
+            name => {
+                format!("{name}: {},", constant(family.names, &own.field.ty, &variable.ty, &cells))
+            }
         }
     });
     fields.collect()
@@ -73,11 +77,11 @@ fn values(family: &Family<'_>, member: AgentId, is_history: bool) -> Vec<String>
 /// Whether a member's variables are in their types, and then whether they meet its `init`s.
 fn admission(family: &Family<'_>, member: AgentId, inits: &[NodeId]) -> String {
     let free = family.variables(member).filter(|(own, _)| own.is_free);
-    let tests = free.filter_map(|(own, variable)| {
+    let tests = free.flat_map(|(own, variable)| {
         let place = format!("start.{}", own.field.identifier);
-        own.field.range_test(&place, &variable.dims, variable.scalar.range)
+        Place::whole(place, &own.field.ty, &variable.ty).range_tests(family.names)
     });
-    let mut tests: Vec<_> = tests.collect();
+    let mut tests: Vec<_> = tests.map(|test| test.operand(Binds::And)).collect();
     let mut writer = Writer::new(family, member, "agent", inits);
     let (mut lines, held) = (writer.take_statements(), inits.iter());
     let held: Vec<_> = held.map(|&init| writer.truth(init).operand(Binds::And)).collect();

@@ -2,11 +2,12 @@
 
 use kbp_model::graph::{Graph, NodeId, Op};
 use kbp_model::instance::Step;
-use kbp_model::layout::AgentId;
+use kbp_model::layout::{AgentId, Part, SlotId};
 
 use super::code::conditional;
 use super::expression::Writer;
 use super::family::Family;
+use super::values::Place;
 
 /// A node as an `if … else if`: each test with its value, and the value if all fail.
 struct Cases {
@@ -64,18 +65,48 @@ fn faults(graph: &Graph, step: &Step) -> Vec<NodeId> {
     faults
 }
 
+/// What a step gives a place.
+enum Assigned {
+    Scalar(SlotId, Cases),
+    /// The cells of an `Option` or of an enum with fields, which is always set whole.
+    Cells(Vec<NodeId>),
+}
+
+fn assignments<'f>(
+    family: &'f Family<'_>,
+    member: AgentId,
+    step: &Step,
+) -> Vec<(Place<'f>, Assigned)> {
+    let (mut all, mut rest) = (Vec::new(), &step.update.assignments[..]);
+    while let Some(&(slot, value)) = rest.first() {
+        let (whole, cell) = family.place(member, slot, "next");
+        let place = whole.around(family.names, cell);
+        let cells;
+        (cells, rest) = rest.split_at(place.own.ty.width());
+        let assigned = match place.room.tag() {
+            None => Assigned::Scalar(slot, Cases::of(&family.instance.graph, value, |_| true)),
+            Some(_) => Assigned::Cells(cells.iter().map(|cell| cell.1).collect()),
+        };
+        all.push((place, assigned));
+    }
+    all
+}
+
 /// `None` for a step that does nothing.
 pub(super) fn body(family: &Family<'_>, member: AgentId, step: &Step) -> Option<String> {
     let graph = &family.instance.graph;
     let (action, faults) = (Cases::of_action(graph, step.action), faults(graph, step));
     let position = |tag: NodeId| usize::try_from(graph.value(tag)? - 1).ok();
-    let assignments = step.update.assignments.iter();
-    let assignments: Vec<_> =
-        assignments.map(|&(slot, value)| (slot, Cases::of(graph, value, |_| true))).collect();
+    let assignments = assignments(family, member, step);
 
     let mut roots: Vec<_> = action.tests().chain(faults.iter().copied()).collect();
     roots.extend(action.values().filter_map(position).flat_map(|at| &step.payloads[at]));
-    roots.extend(assignments.iter().flat_map(|(_, cases)| cases.tests().chain(cases.values())));
+    for (_, value) in &assignments {
+        match value {
+            Assigned::Scalar(_, cases) => roots.extend(cases.tests().chain(cases.values())),
+            Assigned::Cells(cells) => roots.extend(cells),
+        }
+    }
     let mut writer = Writer::new(family, member, "self", &roots);
 
     let mut lines = writer.take_statements();
@@ -83,12 +114,19 @@ pub(super) fn body(family: &Family<'_>, member: AgentId, step: &Step) -> Option<
     lines.extend(
         faults.iter().map(|&when| conditional(&[(writer.truth(when).text, refusal.clone())], "")),
     );
-    for (slot, cases) in &assignments {
-        let (place, field) = family.place(member, *slot, "next");
-        lines.push(cases.text(&writer, |value| match graph[value].op == Op::Slot(*slot) {
-            true => String::new(),
-            false => format!("{place} = {};", writer.typed(value, &field.scalar)),
-        }));
+    for (place, value) in &assignments {
+        let set = |cells: &[NodeId]| {
+            format!("{} = {};", place.text, writer.value(place.room, place.own.ty, cells))
+        };
+        lines.push(match value {
+            Assigned::Cells(cells) => set(cells),
+            Assigned::Scalar(slot, cases) => {
+                cases.text(&writer, |value| match graph[value].op == Op::Slot(*slot) {
+                    true => String::new(),
+                    false => set(&[value]),
+                })
+            }
+        });
     }
     lines.retain(|line| !line.is_empty());
     if lines.is_empty() && step.action == NodeId::FALSE {
@@ -97,7 +135,11 @@ pub(super) fn body(family: &Family<'_>, member: AgentId, step: &Step) -> Option<
     let action = action.text(&writer, |tag| {
         let Some(at) = position(tag) else { return "None".to_owned() };
         let (name, types) = &family.actions[at];
-        let payload = step.payloads[at].iter().zip(types).map(|(&id, ty)| writer.typed(id, ty));
+        let own = Part::in_a_row(&family.instance.layout.agents[member].payloads[at], 0);
+        let payload = types
+            .iter()
+            .zip(own)
+            .map(|(room, own)| writer.value(room, own.ty, own.of(&step.payloads[at])));
         let payload = payload.collect::<Vec<_>>().join(", ");
         let payload = if types.is_empty() { payload } else { format!("({payload})") };
         format!("Some({}::{name}{payload})", family.types.action)

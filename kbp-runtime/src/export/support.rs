@@ -37,35 +37,45 @@ impl ::core::error::Error for {error} {{}}"#
 
 pub(super) fn choice(Names { error, choice, result, chooser, .. }: &Names) -> String {
     format!(
-        r#"/// A free choice, which the caller makes: of one value, or of all elements of an array.
-/// A boolean is 0 or 1. A value of an enum, or an arm of a `choose`, is its position from 0.
+        r#"/// A free choice, which the caller makes: of one scalar, or of all scalars of a value.
+/// A boolean is 0 or 1. A variant of an enum, or an arm of a `choose`, is its position from 0.
+/// After a variant come the fields of all variants, and those of the others stay at their least.
 #[allow(dead_code)]
 pub struct {choice}<'a> {{
-    /// The place that `any` fills, as written, or `"choose arm"`.
+    /// The place that `any` fills, as written, or `"choose arm"`, or `"choose j"` for `for j`.
     pub name: &'static str,
-    /// The type of each value.
+    /// A range that holds the type of each value.
     pub range: ::core::ops::RangeInclusive<i64>,
+    /// One for each value, or one for all.
+    ranges: &'a [::core::ops::RangeInclusive<i64>],
     count: usize,
     condition: &'a dyn ::core::ops::Fn(&[i64]) -> bool,
 }}
 
 #[allow(dead_code)]
 impl {choice}<'_> {{
+    /// The type of the value at this position.
+    pub fn range_of(&self, position: usize) -> ::core::ops::RangeInclusive<i64> {{
+        self.ranges[position % self.ranges.len()].clone()
+    }}
+
     /// Whether the program allows these values.
     pub fn allows(&self, values: &[i64]) -> bool {{
         values.len() == self.count
-            && values.iter().all(|value| self.range.contains(value))
+            && values.iter().enumerate().all(|(at, value)| self.range_of(at).contains(value))
             && (self.condition)(values)
     }}
 
     fn ask<const LENGTH: usize>(
         choose: &mut {chooser},
         name: &'static str,
-        range: ::core::ops::RangeInclusive<i64>,
+        ranges: &[::core::ops::RangeInclusive<i64>],
         condition: &dyn ::core::ops::Fn(&[i64]) -> bool,
     ) -> {result}<[i64; LENGTH], {error}> {{
-        let mut values = [*range.start(); LENGTH];
-        let choice = {choice} {{ name, range, count: LENGTH, condition }};
+        let low = ranges.iter().fold(i64::MAX, |low, range| low.min(*range.start()));
+        let high = ranges.iter().fold(i64::MIN, |high, range| high.max(*range.end()));
+        let choice = {choice} {{ name, range: low..=high, ranges, count: LENGTH, condition }};
+        let mut values = ::core::array::from_fn(|at| *choice.range_of(at).start());
         choose(&choice, &mut values);
         if choice.allows(&values) {{ Ok(values) }} else {{ Err({error}::Choice(name)) }}
     }}

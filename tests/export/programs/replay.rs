@@ -1,5 +1,5 @@
 //! Replays the simulator's runs on exported agents. The test adds `dispatch`, and a `Read` for each
-//! enum.
+//! enum and struct.
 //!
 //! Each line of input is one agent's run, in fields between tabs: its protocol, its index and start
 //! values, and for each tick its observation, its outcome, and how many outcomes there are or `?`.
@@ -27,7 +27,19 @@ parsed!(bool u8 u16 u32 usize i8 i16 i32 i64);
 
 impl<T: Read> Read for Option<T> {
     fn read(words: &mut Words<'_>) -> Self {
-        if words.clone().next() == Some("_") { words.next().and(None) } else { Some(T::read(words)) }
+        // An element of an observation with gaps has no word for its `Some`.
+        match words.clone().next() {
+            Some("_") => words.next().and(None),
+            Some("Some") => words.next().map(|_| T::read(words)),
+            _ => Some(T::read(words)),
+        }
+    }
+}
+
+impl<A: Read, B: Read> Read for (A, B) {
+    fn read(words: &mut Words<'_>) -> Self {
+        assert_eq!(words.next(), Some("("));
+        (A::read(words), B::read(words))
     }
 }
 
@@ -47,10 +59,10 @@ struct Odometer {
 }
 
 impl Odometer {
-    fn fill(&mut self, range: &RangeInclusive<i64>, values: &mut [i64]) {
-        for value in values {
+    fn fill(&mut self, range_of: impl Fn(usize) -> RangeInclusive<i64>, values: &mut [i64]) {
+        for (at, value) in values.iter_mut().enumerate() {
             if self.used == self.wheels.len() {
-                self.wheels.push((*range.start(), *range.end()));
+                self.wheels.push(range_of(at).into_inner());
             }
             *value = self.wheels[self.used].0;
             self.used += 1;
