@@ -36,6 +36,13 @@ export function show(element, ...children) {
 
 export const agentClass = (index) => `agent-${index % 6}`;
 
+/** What to call some agents that share a class, and in which colour. */
+export function agentsTag(agents) {
+  const names = agents.map((agent) => agent.name);
+  const text = names.length > 3 ? `${names[0]} and ${names.length - 1} others` : names.join(", ");
+  return { text, title: names.join(", "), colour: agents.length === 1 ? agentClass(agents[0].index) : "agent-several" };
+}
+
 /** Such as "1 state" or "1,024 states". The number is a string, as it may have any size. */
 export function counted(number, noun) {
   const digits = number.length > 15

@@ -73,7 +73,7 @@ function drawSystem(system) {
   found = { version: system.version, verdicts: new Map() };
   [firstAgent, document.title] = [0, `${system.name} · kbp`];
   show(byId("name"), system.name);
-  byId("name").title = system.doc;
+  show(byId("about"), system.doc);
   byId("formula").placeholder = `a formula, such as ${system.sample_formula}`;
   const option = (text, value, isSelected) => html("option", { value, selected: isSelected ? "" : undefined }, text);
   show(byId("settings"),

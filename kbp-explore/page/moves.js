@@ -35,7 +35,7 @@ const listed = (entries, most) =>
 
 function drawOutcome({ actions, changes }) {
   const text = [listed(actions, 4), listed(changes, 5)].filter(Boolean).join(" → ");
-  return html("code", { class: "faint", title: [...actions, ...changes].join("\n") }, text || "nothing changes");
+  return html("code", { class: "faint", title: [...actions, ...changes].join("\n") }, text || "nobody acts, and no variable changes");
 }
 
 export function drawStart({ play }, page) {

@@ -1,7 +1,8 @@
 // The worlds near this one. Two that an agent cannot tell apart share a line, and more share a patch.
 
-import { agentClass, byId, html, show, svg } from "./dom.js";
+import { agentsTag, byId, html, show, svg } from "./dom.js";
 import { arrange } from "./layout.js";
+import { drawPatches } from "./patches.js";
 import { pieces } from "./values.js";
 
 const CHARACTER = 7.3;
@@ -23,12 +24,9 @@ function worldBox({ lines, title }) {
   return { rows, title, key, width, height: LINE * rows.length + 10, home: homes.get(key) };
 }
 
-function tagBox({ agents, has_more }) {
-  const names = agents.map((agent) => agent.name);
-  const who = names.length > 2 ? `${names[0]} and ${names.length - 1} others` : names.join(", ");
-  const text = who + (has_more ? " +" : "");
-  const colour = agents.length === 1 ? agentClass(agents[0].index) : "agent-several";
-  return { text, title: names.join(", "), colour, key: who, width: 6.8 * text.length + 12, height: 18 };
+function tagBox({ agents }) {
+  const tag = agentsTag(agents);
+  return { ...tag, width: 6.8 * tag.text.length + 12, height: 18 };
 }
 
 const frame = ({ width, height }, rx) => svg("rect", { x: -width / 2, y: -height / 2, width, height, rx });
@@ -48,14 +46,18 @@ function drawWorld(box, at, visit) {
   return placed(box, at === 0 ? { class: "world here" } : control, frame(box, 6), rows);
 }
 
-export function drawWorlds({ worlds, classes, caption }, visit) {
+export function drawWorlds(near, visit) {
+  show(byId("worlds"), (near.is_graph ? drawGraph : drawPatches)(near, visit), html("p", {}, near.caption));
+}
+
+function drawGraph({ worlds, classes, caption }, visit) {
   const boxes = worlds.map(worldBox);
   const tags = classes.map(tagBox);
   const mean = (size) => boxes.reduce((sum, box) => sum + box[size], 0) / boxes.length;
-  const length = Math.max(mean("height") + 75, boxes.length * 7);
-  const stretch = Math.min(Math.max((mean("width") + 60) / length, 1.1), 1.7);
+  const length = Math.max(mean("height") + 80, boxes.length * 12);
+  const stretch = Math.min(Math.max((mean("width") + 95) / length, 1.1), 1.8);
   // A class of more than two has a hub, which takes part in the layout.
-  const isPair = (each) => each.members.length === 2 && !each.has_more;
+  const isPair = (each) => each.members.length === 2;
   const [all, links] = [[...boxes], []];
   classes.forEach((each, at) => {
     if (isPair(each)) return links.push([...each.members, length]);
@@ -72,11 +74,10 @@ export function drawWorlds({ worlds, classes, caption }, visit) {
     const d = spokes.map(([a, b]) => `M${a.x} ${a.y}L${b.x} ${b.y}`).join("");
     return svg("path", { class: `${isPair(each) ? "link" : "class"} ${tag.colour}`, d });
   });
-  const picture = svg("svg", { viewBox: bounds(all), role: "group", "aria-label": caption },
+  return svg("svg", { viewBox: bounds(all), role: "group", "aria-label": caption },
     paths,
     tags.map((tag) => placed(tag, { class: `tag ${tag.colour}` }, frame(tag, 9), svg("text", { y: 4 }, tag.text))),
     boxes.map((box, at) => drawWorld(box, at, visit)));
-  show(byId("worlds"), picture, html("p", {}, caption));
 }
 
 /** Puts a tag on the line between two worlds, where it covers the least. */

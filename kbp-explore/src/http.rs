@@ -37,6 +37,7 @@ const FILES: &[(&str, &str, &str)] = &[
     ("/layout.js", SCRIPT, include_str!("../page/layout.js")),
     ("/main.js", SCRIPT, include_str!("../page/main.js")),
     ("/moves.js", SCRIPT, include_str!("../page/moves.js")),
+    ("/patches.js", SCRIPT, include_str!("../page/patches.js")),
     ("/server.js", SCRIPT, include_str!("../page/server.js")),
     ("/texts.js", SCRIPT, include_str!("../page/texts.js")),
     ("/timeline.js", SCRIPT, include_str!("../page/timeline.js")),

@@ -1,6 +1,6 @@
 //! The worlds near the current one.
 
-use kbp_runtime::inspect::{self, Neighbourhood, Place, World};
+use kbp_runtime::inspect::{self, Class, Neighbourhood, Place, World};
 use serde_json::{Value, json};
 
 use crate::play::Play;
@@ -10,6 +10,8 @@ use crate::shown;
 /// As many worlds as a class can read. There is room for one doubt of each agent, up to a point.
 const USUAL_WORLDS: usize = 13;
 const MOST_WORLDS: usize = 25;
+/// A graph with more worlds in it is a tangle, unless its classes are small and it has two rings.
+const MOST_TANGLED: usize = 7;
 const MOST_LINES: usize = 4;
 /// A variable with more scalars is named element by element.
 const MOST_CELLS: usize = 10;
@@ -34,10 +36,17 @@ pub fn neighbourhood(
 pub fn worlds(play: &Play, agent: Option<&str>, depth: usize) -> Result<Value, Refusal> {
     let layout = &inspect::instance(&play.system).layout;
     let near = neighbourhood(play, agent, depth)?;
+    let mut classes = near.classes(layout);
+    let is_graph = is_readable(&near, &classes);
+    if !is_graph {
+        classes.retain(|class| class.members[0] == 0);
+        classes.sort_by_key(|class| class.agents[0]);
+    }
     let here = near.worlds[0].present();
     let mut varying = Place::all(layout);
     varying.retain(|place| near.worlds.iter().any(|world| differs(place, world.present(), here)));
-    let fits = varying.len() <= MOST_LINES && varying.iter().all(|it| it.cells.len() <= MOST_CELLS);
+    let fits = varying.len() <= if is_graph { MOST_LINES } else { 1 }
+        && varying.iter().all(|it| it.cells.len() <= MOST_CELLS);
 
     let worlds = near.worlds.iter().map(|world| {
         let state = world.present();
@@ -58,12 +67,20 @@ pub fn worlds(play: &Play, agent: Option<&str>, depth: usize) -> Result<Value, R
         let title = varying.iter().map(|place| place.assignment(state));
         json!({"lines": lines, "title": title.collect::<Vec<_>>().join("\n")})
     });
-    let classes = near.classes(layout).into_iter().map(|class| {
+    let classes = classes.into_iter().map(|class| {
         let agents = class.agents.iter().map(|&index| json!({"index": index, "name": layout.agents[index].name}));
         json!({"agents": Value::from_iter(agents), "members": class.members, "has_more": class.has_more})
     });
     let (worlds, classes) = (Value::from_iter(worlds), Value::from_iter(classes));
-    Ok(json!({"worlds": worlds, "classes": classes, "caption": caption(&near, agent, fits)}))
+    let caption = caption(&near, agent, is_graph, fits);
+    Ok(json!({"worlds": worlds, "classes": classes, "is_graph": is_graph, "caption": caption}))
+}
+
+/// Whether the worlds can be drawn as a graph. If not, each class of this world stands on its own.
+fn is_readable(near: &Neighbourhood, classes: &[Class]) -> bool {
+    let (count, furthest) = (near.worlds.len(), near.worlds[near.worlds.len() - 1].distance);
+    let is_lattice = furthest > 1 && classes.iter().all(|class| class.members.len() == 2);
+    near.cut_at != Some(1) && (count <= MOST_TANGLED || is_lattice)
 }
 
 fn differs(place: &Place, state: &[i64], other: &[i64]) -> bool {
@@ -95,21 +112,20 @@ fn earlier_differences(play: &Play, world: &World, here: &World) -> Vec<Value> {
         .collect()
 }
 
-fn caption(near: &Neighbourhood, agent: Option<&str>, is_whole: bool) -> String {
+fn caption(near: &Neighbourhood, agent: Option<&str>, is_graph: bool, is_whole: bool) -> String {
     if near.worlds.len() == 1 {
         return match agent {
             Some(agent) => format!("{agent} can tell this world from every other."),
             None => "No agent confuses this world with another.".into(),
         };
     }
-    let labels =
-        if is_whole { "" } else { " Each other world shows how it differs from this one." };
-    let cut = match near.cut_at {
-        Some(1) => " + marks an agent that has more doubts than fit.",
-        Some(_) => " The worlds further out do not fit.",
-        None => "",
+    let joins = match is_graph {
+        true => "A line or a patch joins worlds that an agent cannot tell apart.",
+        false => "Each patch has worlds that an agent cannot tell from this one.",
     };
-    format!(
-        "A line or a patch joins worlds that an agent cannot tell apart. Click one to go there.{labels}{cut}"
-    )
+    let labels = if is_whole { "" } else { " They show only what differs." };
+    let is_cut = near.cut_at.is_some_and(|at| at > 1)
+        || !is_graph && near.worlds.iter().any(|it| it.distance > 1);
+    let cut = if is_cut { " Those further out do not fit." } else { "" };
+    format!("{joins}{labels} Click one to go there.{cut}")
 }
