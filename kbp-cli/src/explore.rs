@@ -18,14 +18,11 @@ pub fn explore(asked: &Explore, watchdog: &Watchdog) -> Result<Status, Failure> 
             "leave out `-o`; the page saves runs",
         ));
     }
-    // A pipe can be read only once.
+    // A file is read at each save, and its mistakes show on the page. A pipe is read only once.
     let file = Some(common.file.clone()).filter(|file| !is_dash(file) && file.is_file());
     let read = move || model(&common, false, &watchdog).map(|(model, _)| model);
-    let (first, is_watched) = (read()?, file.is_some());
-    let load = move || match is_watched {
-        true => read().map_err(|failure| failure.describe(false).1),
-        false => Ok(first.clone()),
-    };
+    let fixed = if file.is_some() { None } else { Some(read()?) };
+    let load = move || fixed.clone().map_or_else(&read, Ok).map_err(|it| it.describe(false).1);
     let port = asked.port.unwrap_or(0);
     let explorer = Explorer::reading(file, load).port(port);
     let served = if asked.no_open { explorer.no_open() } else { explorer }.serve();

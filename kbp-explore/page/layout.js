@@ -35,6 +35,25 @@ function relax(points, wanted) {
   return stress;
 }
 
+/** Pushes boxes off the links that would pass behind them, and so seem to end there. */
+function clear(boxes, links) {
+  for (const [a, b] of links.map((link) => [boxes[link[0]], boxes[link[1]]])) {
+    const length = Math.hypot(b.x - a.x, b.y - a.y) || 1;
+    const [alongX, alongY] = [(b.x - a.x) / length, (b.y - a.y) / length];
+    for (const box of boxes.filter((other) => other !== a && other !== b)) {
+      const [x, y] = [box.x - a.x, box.y - a.y];
+      const [along, across] = [x * alongX + y * alongY, y * alongX - x * alongY];
+      const over = (box.width * Math.abs(alongY) + box.height * Math.abs(alongX)) / 2 + MARGIN / 2 - Math.abs(across);
+      if (along < 0 || along > length || over < 0) continue;
+      for (const [moved, share] of [[box, 0.5], [a, -0.25], [b, -0.25]]) {
+        const push = (across < 0 ? -over : over) * share;
+        moved.x -= push * alongY;
+        moved.y += push * alongX;
+      }
+    }
+  }
+}
+
 /** Pushes boxes apart until none covers another. */
 function separate(boxes) {
   for (let round = 0, isClear = false; round < 300 && !isClear; round++) {
@@ -73,5 +92,8 @@ export function arrange(boxes, links, stretch) {
     box.home = { x: points[at].x - points[0].x, y: points[at].y - points[0].y };
     [box.x, box.y] = [box.home.x * stretch, box.home.y];
   });
-  separate(boxes);
+  for (let round = 0; round < 20; round++) {
+    clear(boxes, links);
+    separate(boxes);
+  }
 }

@@ -54,7 +54,7 @@ function drawGraph({ worlds, classes, caption }, visit) {
   const boxes = worlds.map(worldBox);
   const tags = classes.map(tagBox);
   const mean = (size) => boxes.reduce((sum, box) => sum + box[size], 0) / boxes.length;
-  const length = Math.max(mean("height") + 80, boxes.length * 12);
+  const length = Math.max(mean("height") + 80, boxes.length * 11);
   const stretch = Math.min(Math.max((mean("width") + 95) / length, 1.1), 1.8);
   // A class of more than two has a hub, which takes part in the layout.
   const isPair = (each) => each.members.length === 2;

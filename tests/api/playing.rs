@@ -197,3 +197,61 @@ fn a_long_label_is_in_short_strings() {
     let joined = dot.replace("\" + \"", "").replace("\\n", " ");
     assert!(joined.contains(&format!("a = {:?}", [false; 2400])));
 }
+
+/// The guesser looks until it knows the card, and only its place in its program says that it is done.
+const GUESSING: &str = "system guessing {
+    view clock;
+    enum Hint { Silence, AtLeast(0..3) }
+    struct Table { card: 0..3, hint: Hint }
+    environment {
+        var table: Table;
+        init table.hint == Hint::Silence;
+        transition {
+            let shown: Option<0..3> = any where shown.unwrap_or(0) <= table.card;
+            if let Some(least) = shown { table.hint = Hint::AtLeast(least); }
+        }
+    }
+    protocol Guesser {
+        observes table.hint;
+        actions Guess(0..3), Wave((bool, bool));
+        while known(table.card).is_none() { step { emit Wave(any); } }
+        step { if let Some(card) = known(table.card) { emit Guess(card); } }
+    }
+}";
+
+#[test]
+fn data_and_programs_that_branch_are_played_saved_and_run_alone() {
+    let system = untyped::model("", GUESSING).synthesize().unwrap();
+    let mut simulation = system.simulator().start(Partial::new().set("table.card", 2)).unwrap();
+    let moves = simulation.moves().unwrap();
+    assert_eq!(moves.total(), 4 * 4);
+    let told = moves.with("shown", Some(2)).unwrap().next().unwrap();
+    let expected = "Guesser: Wave.0 = false, Guesser: Wave.1 = false, shown = Some(2) → Guesser: Wave((false, false))";
+    assert_eq!(told.to_string(), expected);
+    simulation.play(&told).unwrap();
+    let guess = "shown = None → Guesser: Guess(2)";
+    assert_eq!(simulation.moves().unwrap().next().unwrap().to_string(), guess);
+    let run = simulation.run_until(4).unwrap();
+
+    let hint = serde_json::json!({"$name": "Hint::AtLeast", "0": 2});
+    let state = serde_json::json!({"table": {"$name": "Table", "card": 2, "hint": hint}});
+    let saved = serde_json::to_value(&run).unwrap();
+    assert_eq!(saved["ticks"][1]["state"], state);
+    assert_eq!(
+        saved["ticks"][0]["actions"]["Guesser"]["payload"][0],
+        serde_json::json!({"0": false, "1": false})
+    );
+    assert_eq!(system.read_run(&saved.to_string()).unwrap(), run);
+    assert!(run.to_string().contains("table.hint = Hint::AtLeast(2)"), "{run}");
+
+    let possible = system.possibilities(&run, 0, "Guesser").unwrap();
+    assert_eq!(possible.count(), 3);
+    assert_eq!(
+        possible.values("table", 1).unwrap()[0].to_string(),
+        "Table { card: 0, hint: Hint::Silence }"
+    );
+    let mut alone = system.agent("Guesser").unwrap().remembering();
+    let mut act = |tick: kbp::Tick<_>| alone.act(&alone.observe(&tick.state).unwrap()).unwrap();
+    let names: Vec<_> = run.ticks().map(|tick| act(tick).map(|action| action.name)).collect();
+    assert_eq!(names, [Some("Wave".into()), Some("Guess".into()), None, None, None]);
+}

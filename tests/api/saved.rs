@@ -136,3 +136,12 @@ fn integers_keep_all_their_digits() {
     assert_eq!(system.read_run(&text).unwrap(), run);
     assert_impossible(system.read_run(&text.replace("0993", "0992")), "at time 0");
 }
+
+#[test]
+fn options_nest() {
+    let none = untyped::Value::Option(None);
+    for (value, json) in [(none.clone(), json!(null)), (Some(none).into(), json!({"Some": null}))] {
+        assert_eq!(to_value(&value).unwrap(), json);
+        assert_eq!(from_value::<untyped::Value>(json).unwrap(), value);
+    }
+}

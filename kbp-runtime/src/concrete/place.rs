@@ -1,9 +1,8 @@
 //! Variables and their parts, by name.
 
 use std::ops::Range;
-use std::sync::Arc;
 
-use kbp_model::layout::{Layout, Sort, Ty, Variable};
+use kbp_model::layout::{Layout, Ty, Variable};
 
 use crate::value::Value;
 
@@ -38,7 +37,7 @@ impl Place {
         self.ty.parts().into_iter().enumerate().filter_map(move |(at, part)| {
             let first = self.cells.start + part.offset;
             let cells = first..first + part.ty.width();
-            let name = || self.name.clone() + &selector(&self.ty, at);
+            let name = || self.name.clone() + &self.ty.selector(None, at);
             wanted(cells.clone()).then(|| Self { name: name(), ty: part.ty.clone(), cells })
         })
     }
@@ -75,15 +74,4 @@ pub(crate) fn shortest(parts: Vec<String>, whole: impl FnOnce() -> String) -> Ve
     let length: usize = parts.iter().map(|part| part.len() + 2).sum();
     let whole = (length > 0).then(whole).filter(|whole| whole.len() + 2 < length);
     whole.map_or(parts, |whole| vec![whole])
-}
-
-fn selector(whole: &Ty, at: usize) -> String {
-    match whole {
-        Ty::Array { index: Some(of), .. } => {
-            format!("[{}]", Sort::Enum(Arc::clone(of)).show(at as i64))
-        }
-        Ty::Array { .. } => format!("[{at}]"),
-        Ty::Struct(of, _) => format!(".{}", of.fields.list[at].name.text),
-        _ => format!(".{at}"),
-    }
 }

@@ -1,12 +1,13 @@
 //! Tries a saved run on a system.
 
 use kbp_model::instance::Instance;
-use kbp_model::layout::{Agent, Layout, Part, Sort, Ty};
+use kbp_model::layout::{Agent, Layout, Ty};
 use rustc_hash::FxHashMap;
 
 use super::SavedRun;
 use crate::api::Error;
 use crate::api::session::Session;
+use crate::api::spread::{Values, spread};
 use crate::api::untyped::{Action, Actions, Variables};
 use crate::concrete::{Place, Trace};
 use crate::limits::Stage;
@@ -147,55 +148,7 @@ impl Action {
 
 /// The cells of a value, if it is of this type.
 pub(in crate::api) fn cells_of(ty: &Ty, value: &Value) -> Option<Vec<i64>> {
-    let mut cells = ty.blank();
-    write(ty, value, &mut cells).map(|()| cells)
-}
-
-fn write(ty: &Ty, value: &Value, cells: &mut [i64]) -> Option<()> {
-    let (parts, values): (Vec<Part<'_>>, Vec<&Value>) = match (ty, value) {
-        (Ty::Scalar(scalar), _) => {
-            cells[0] = match (&scalar.sort, value) {
-                (Sort::Bool, Value::Bool(truth)) => (*truth).into(),
-                (Sort::Int, Value::Int(number)) => *number,
-                (Sort::Enum(_), Value::Variant(name)) => variant(&scalar.sort, name)?,
-                _ => return None,
-            };
-            return scalar.range.contains(cells[0]).then_some(());
-        }
-        (Ty::Array { .. }, Value::Array(values)) | (Ty::Tuple(_), Value::Tuple(values)) => {
-            (ty.parts(), values.iter().collect())
-        }
-        (Ty::Option(_), Value::Option(payload)) => {
-            cells[0] = payload.is_some().into();
-            (ty.variants().swap_remove(cells[0] as usize), payload.as_deref().into_iter().collect())
-        }
-        (Ty::Struct(..) | Ty::Enum(..), Value::Variant(name) | Value::Record { name, .. }) => {
-            let (declared, parts) = match ty {
-                Ty::Struct(of, _) if of.name.text == *name => (&of.fields, ty.parts()),
-                Ty::Enum(of, _) => {
-                    cells[0] = variant(&ty.tag()?.sort, name)?;
-                    let at = cells[0] as usize;
-                    (&of.variants[at].fields, ty.variants().swap_remove(at))
-                }
-                _ => return None,
-            };
-            let given = if let Value::Record { fields, .. } = value { &fields[..] } else { &[] };
-            let named = |name: &str| Some(&given.iter().find(|field| field.0 == name)?.1);
-            let values = declared.list.iter().map(|field| named(&field.name.text));
-            (parts, values.collect::<Option<_>>().filter(|_| given.len() == declared.list.len())?)
-        }
-        _ => return None,
-    };
-    (parts.len() == values.len()).then_some(())?;
-    parts
-        .iter()
-        .zip(values)
-        .try_for_each(|(part, it)| write(part.ty, it, &mut cells[part.offset..]))
-}
-
-/// The position of a variant such as `Vote::Yes`.
-fn variant(sort: &Sort, name: &str) -> Option<i64> {
-    let Sort::Enum(of) = sort else { return None };
-    let own = name.strip_prefix(&of.name.text)?.strip_prefix("::")?;
-    of.variants.iter().position(|variant| variant.name.text == own).map(|at| at as i64)
+    let mut cells = Values::new();
+    spread("", ty, 0, value, &mut cells).ok()?;
+    (cells.len() == ty.width()).then(|| cells.into_values().collect())
 }
