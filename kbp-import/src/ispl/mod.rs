@@ -5,6 +5,7 @@
 //! other agents do: only `transition` sees that, so those variables move to the environment.
 
 mod behaviour;
+mod brackets;
 mod declarations;
 mod scope;
 mod syntax;

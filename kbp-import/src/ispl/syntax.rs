@@ -3,6 +3,7 @@
 use kbp_model::source::Span;
 use kbp_model::tree::{Modality, Name, Operator, Sharing};
 
+use super::brackets::unless_unclear;
 use crate::Result;
 use crate::term::{Form, Members, STRATEGIES, Temporal, Term};
 use crate::tokens::Tokens;
@@ -200,7 +201,8 @@ peg::parser! {
         // Formulas. Those of LTL and CTL* are `linear`: their path operators may stand anywhere.
 
         rule claim() -> Term
-            = from:position!() quiet!{"LTL" / "CTL" "*"} inner:formula(true) span:since(from) { Term { span, ..inner } }
+            = from:position!() quiet!{"LTL"} inner:formula(true) span:since(from) { Term { span, ..inner } }
+            / from:position!() quiet!{"CTL" "*"} inner:formula(true) span:since(from) { Term { span, ..unless_unclear(inner) } }
             / term(<quiet!{"LDL" / "CDL" "*"} dynamic()+ { Form::Undecidable(DYNAMIC_LOGIC) }>)
             / formula(false)
 

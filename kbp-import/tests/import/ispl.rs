@@ -60,6 +60,34 @@ fn linear_formulas_speak_of_one_run() {
 }
 
 #[test]
+fn a_formula_that_mcmas_groups_in_its_own_way_is_skipped() {
+    let check = |formula: &str| {
+        verdicts(
+            Ispl,
+            &single("x : boolean;", "", "A.x = true", "A.x = true", &format!("CTL* {formula};")),
+        )
+    };
+    for unclear in [
+        "E (G p -> F p)",
+        "A G p and p",
+        "E (p U p and p)",
+        "E ((F p) and p U p)",
+        "E (p and !X !X (p) or p)",
+    ] {
+        assert_eq!(check(unclear), "-", "{unclear}");
+    }
+    for clear in [
+        "E ((G p) -> F p)",
+        "A (G p) and p",
+        "E (p and p U p)",
+        "E (G !p -> F p)",
+        "E (G (p and p) or p)",
+    ] {
+        assert_eq!(check(clear), "T", "{clear}");
+    }
+}
+
+#[test]
 fn names_that_our_language_has_taken_still_work() {
     for name in [
         "time", "any", "self", "type", "next", "step", "action", "knows", "count", "p", "A", "go",

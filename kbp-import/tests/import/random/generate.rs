@@ -11,14 +11,14 @@ pub fn model(seed: u64) -> Model {
     let has_environment = rng.u8(..4) > 0;
     let names = ["Environment", "Ann", "Bob"];
     let names = &names[usize::from(!has_environment)..rng.usize(2..=3)];
-    let mut variables = Vec::new();
+    let (mut variables, fewest) = (Vec::new(), rng.i64(2..=3));
     for owner in 0..names.len() {
         for at in 0..rng.usize(1..=2) {
             let is_public = has_environment && owner == 0 && rng.u8(..3) == 0;
             variables.push(Variable {
                 owner,
                 name: format!("x{at}"),
-                domain: domain(&mut rng),
+                domain: domain(&mut rng, fewest),
                 is_public,
             });
         }
@@ -27,9 +27,14 @@ pub fn model(seed: u64) -> Model {
     let (is_single, all) = (rng.bool(), (0..variables.len()).collect::<Vec<_>>());
     let mut maker = Maker { rng, variables, actions, has_environment, is_single };
     let agents: Vec<_> = names.iter().enumerate().map(|(at, name)| maker.agent(at, name)).collect();
-    let mut initial = maker.condition(&all, &[], 1);
+    // MCMAS takes only equations here.
+    let [a, b] = [(); 2].map(|()| {
+        let variable = maker.pick(&all);
+        Box::new(Condition::Compare(Expr::Variable(variable), "=", maker.constant(variable)))
+    });
+    let mut initial = Condition::Or(a, Box::new(Condition::Not(b)));
     for &variable in &all {
-        if maker.rng.bool() {
+        if maker.rng.u8(..5) < 2 {
             let start = Condition::Compare(Expr::Variable(variable), "=", maker.constant(variable));
             initial = Condition::And(Box::new(initial), Box::new(start));
         }
@@ -47,16 +52,16 @@ pub fn model(seed: u64) -> Model {
             .collect(),
         linear: vec![
             ("LTL", maker.formula(&ltl, &[], 3)),
-            ("CTL*", Formula::Prefix("E", Box::new(maker.formula(&ltl, &[], 2)))),
+            ("CTL*", Formula::Prefix("E", Box::new(maker.formula(&ltl, &[], 3)))),
         ],
         agents,
         variables: maker.variables,
     }
 }
 
-/// Of two enums, one always has all the words of the other, as MCMAS asks.
-fn domain(rng: &mut Rng) -> Domain {
-    let (low, mut words) = (rng.i64(-1..=1), (0..rng.i64(2..=3)).collect::<Vec<_>>());
+/// An enum has at least so many words. MCMAS refuses to compare two that differ.
+fn domain(rng: &mut Rng, fewest: i64) -> Domain {
+    let (low, mut words) = (rng.i64(-1..=1), (0..rng.i64(fewest..=3)).collect::<Vec<_>>());
     rng.shuffle(&mut words);
     [Domain::Boolean, Domain::Range(low, low + rng.i64(1..=2)), Domain::Words(words)]
         [rng.usize(..3)]
@@ -175,7 +180,13 @@ impl Maker {
 
     fn comparison(&mut self, seen: &[usize]) -> Condition {
         let variable = self.pick(seen);
-        let (mut left, right) = (Expr::Variable(variable), self.value(variable, seen));
+        let (mut left, mut right) = (Expr::Variable(variable), self.value(variable, seen));
+        // MCMAS refuses most comparisons that have operators on bits.
+        if matches!(right, Expr::Complement(_) | Expr::Binary(_, '&' | '|' | '^', _))
+            && self.rng.u8(..8) > 0
+        {
+            right = self.constant(variable);
+        }
         let is_number = matches!(self.variables[variable].domain, Domain::Range(..));
         if is_number && self.rng.u8(..8) == 0 {
             left = Expr::Binary(Box::new(left), '/', Box::new(Expr::Constant(2, "2".into())));

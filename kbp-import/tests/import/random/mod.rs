@@ -56,13 +56,14 @@ fn models_and_their_printed_forms_agree_with_an_explicit_reading() {
     assert!(truths[0] > 200 && truths[1] > 200 && faults > 10, "{truths:?}, {faults}");
 }
 
-/// MCMAS goes on in silence where kbp reports an error, so only verdicts are compared.
+/// MCMAS goes on in silence where kbp reports an error, so only verdicts are compared. Only the last
+/// formula can be skipped.
 #[test]
 #[ignore = "needs a built MCMAS, whose path is in the variable MCMAS"]
 fn models_agree_with_mcmas() {
     let (mcmas, folder) = (std::env::var_os("MCMAS").unwrap(), tempfile::tempdir().unwrap());
     let (mut compared, mut refused, mut different) = (0, 0, Vec::new());
-    for seed in seeds(4000) {
+    for seed in seeds(6000) {
         let text = text(seed);
         let Outcome::Verdicts(ours) = outcome(model_of(Format::Ispl, &text)) else { continue };
         std::fs::write(folder.path().join("model.ispl"), &text).unwrap();
@@ -71,8 +72,8 @@ fn models_agree_with_mcmas() {
         let output = String::from_utf8_lossy(&output);
         let answers = output.lines().filter(|line| line.ends_with(" in the model"));
         let theirs: Vec<_> = answers.map(|line| line.contains(" is TRUE ")).collect();
-        refused += usize::from(theirs.len() != ours.len());
-        compared += usize::from(theirs.len() == ours.len());
+        refused += usize::from(theirs.len() < ours.len());
+        compared += usize::from(theirs.len() >= ours.len());
         if theirs.iter().zip(&ours).any(|(theirs, ours)| theirs != ours) {
             println!("-- seed {seed}: kbp {ours:?}, MCMAS {theirs:?}\n{text}");
             different.push(seed);
