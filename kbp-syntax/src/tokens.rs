@@ -20,11 +20,37 @@ pub(crate) enum Kind {
     End,
 }
 
+/// What a literal stands for.
+#[derive(Clone, Debug)]
+pub(crate) enum Literal {
+    /// Its size, unless that needs more than 64 bits, and its suffix.
+    Integer(Option<u64>, String),
+    Fraction,
+    /// A string or a character.
+    Text,
+    Malformed,
+}
+
+impl From<proc_macro2::Literal> for Literal {
+    fn from(token: proc_macro2::Literal) -> Self {
+        match syn::Lit::new(token) {
+            syn::Lit::Int(number) => {
+                let size = number.base10_digits().trim_start_matches('-').parse().ok();
+                Self::Integer(size, number.suffix().into())
+            }
+            syn::Lit::Float(_) => Self::Fraction,
+            syn::Lit::Verbatim(_) => Self::Malformed,
+            _ => Self::Text,
+        }
+    }
+}
+
 /// A token before it has a place in a list. Punctuation is still one character each.
 pub(crate) struct Lexeme {
     pub kind: Kind,
     pub text: String,
     pub docs: Docs,
+    pub literal: Option<Literal>,
 }
 
 #[derive(Clone, Debug)]
@@ -35,6 +61,7 @@ pub(crate) struct Token {
     pub span: Span,
     /// The doc comments before the token; for an opening bracket, also the `//!` inside it.
     pub docs: Docs,
+    pub literal: Option<Literal>,
     pub starts_line: bool,
     /// The index after this token, or after the whole group that it opens.
     pub after: usize,
@@ -72,7 +99,7 @@ impl Tokens {
         let mut list: Vec<Token> = Vec::with_capacity(lexemes.len() + 1);
         let mut open = Vec::new();
         let mut end = 0;
-        for (Lexeme { kind, text: mut spelling, docs }, mut span) in lexemes {
+        for (Lexeme { kind, text: mut spelling, docs, literal }, mut span) in lexemes {
             if span.start < end {
                 continue; // The rest of an operator.
             }
@@ -93,7 +120,7 @@ impl Tokens {
                 list[partner].after = after;
             }
             let starts_line = gap.contains('\n');
-            list.push(Token { kind, text: spelling, span, docs, starts_line, after });
+            list.push(Token { kind, text: spelling, span, docs, literal, starts_line, after });
             end = span.end;
         }
         list.push(Token {
@@ -101,6 +128,7 @@ impl Tokens {
             text: String::new(),
             span: Span { origin, start: end, end },
             docs: Docs::new(),
+            literal: None,
             starts_line: true,
             after: list.len(),
         });

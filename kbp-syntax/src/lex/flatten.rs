@@ -17,7 +17,7 @@ pub(super) struct Piece {
 
 impl Piece {
     pub fn new(kind: Kind, text: impl Into<String>, span: Span) -> Self {
-        let lexeme = Lexeme { kind, text: text.into(), docs: Vec::new() };
+        let lexeme = Lexeme { kind, text: text.into(), docs: Vec::new(), literal: None };
         Self { lexeme, span, joint: false, written: true }
     }
 
@@ -60,7 +60,8 @@ fn pieces(stream: TokenStream) -> Vec<Piece> {
                 if text.starts_with('-') {
                     list.push(Piece::new(Kind::Punct, "-", literal.span()));
                 }
-                list.push(Piece::new(Kind::Literal, text.trim_start_matches('-'), literal.span()));
+                let piece = Piece::new(Kind::Literal, text.trim_start_matches('-'), literal.span());
+                list.push_mut(piece).lexeme.literal = Some(literal.into());
             }
             None => list.extend(stack.pop().and_then(|(_, close)| close)),
         }

@@ -82,8 +82,7 @@ impl Parser<'_> {
 
     /// The least integer, which is no negation of one that fits.
     pub(super) fn least_integer(&mut self) -> Option<ExprKind> {
-        let is_least =
-            self.is("-") && literal::magnitude(self.second()) == Ok(i64::MIN.unsigned_abs());
+        let is_least = self.is("-") && literal::is_size_of_least(self.second());
         self.at += if is_least { 2 } else { 0 };
         is_least.then_some(ExprKind::Int(i64::MIN))
     }
