@@ -1,4 +1,6 @@
 //! Lays out Rust text.
+//!
+//! `quote` and `prettyplease` would save little more than this file, and cost every user their build.
 
 use rustc_hash::FxHashMap;
 
