@@ -7,9 +7,9 @@ so the macro runs unoptimised. Incremental compilation is off, so each check doe
 import os
 import shutil
 import subprocess
-import time
 
 from measure import ROOT
+from twins import processor_seconds
 
 SCRATCH = ROOT / "target" / "macro-cost"
 REPEATS = 5
@@ -40,13 +40,13 @@ def write(system: str | None) -> None:
 
 
 def check_seconds(system: str | None) -> float:
-    """The best of several checks, each after the source has changed."""
+    """The least processor time of several checks, each after the source has changed."""
     best = float("inf")
     for _ in range(REPEATS):
         write(system)
-        start = time.perf_counter()
+        start = processor_seconds()
         cargo("check")
-        best = min(best, time.perf_counter() - start)
+        best = min(best, processor_seconds() - start)
     return best
 
 
@@ -61,6 +61,8 @@ def table() -> list[list[str]]:
     make_crate()
     paths = sorted((ROOT / "models").glob("*.kbp"))
     models = {path.stem: path.read_text(encoding="utf-8") for path in paths}
+    for path in sorted((ROOT / "benches" / "twins").glob("*.kbp")):
+        models[f"{path.stem}, with `Option`"] = path.read_text(encoding="utf-8")
     larger = models["muddy"].replace("param N = 4;", "param N = 100;")
     assert larger != models["muddy"], "models/muddy.kbp no longer declares `param N = 4;`"
     models["muddy, N = 100"] = larger

@@ -1,6 +1,8 @@
 //! Structs, enums with fields, `Option`s and tuples in generated modules, and as untyped values.
 #![deny(warnings, missing_docs, unused, clippy::pedantic)]
 
+use std::default::Default as Usual;
+
 use kbp::untyped::{self, Value};
 
 use self::post::{Message, NodeAction, NodeObservation, Packet, Pair, Partial, Phase};
@@ -24,6 +26,7 @@ typed_and_as_text! {
         struct Message { from: 0..N, r#type: Option<Phase> }
         struct Pair(-1..=300, bool);
         enum Packet { Empty, Data(Message, bool), Ack { bits: [bool; 2] } }
+        #[derive(Usual)]
         struct Unused { wide: 0..=count(m in Message, true) }
 
         environment {
@@ -76,7 +79,7 @@ fn values_come_out_as_they_were_pinned() {
 
     state.tally[Phase::Ask] += 1;
     assert_eq!((state.tally[Phase::default()], state.tally[0]), (3, 2));
-    assert!(post::Unused { wide: 0_u64 } < post::Unused { wide: 1 });
+    assert!(post::Unused::default() < post::Unused { wide: 1_u64 });
 }
 
 #[test]
