@@ -16,12 +16,15 @@ use crate::rustc::Folder;
 
 const RUNS: u64 = 1000;
 
-/// The research models are slow at their declared sizes.
+/// The models that get fewer runs, with smaller params where the declared ones are slow.
 const SMALLER: &[(&str, &[(&str, i64)])] = &[
+    ("byzantine", &[]),
     ("eventual", &[("N", 3)]),
     ("gossip", &[("N", 3), ("CALLS", 3)]),
+    ("hands", &[]),
     ("muddy_silence", &[("N", 3)]),
     ("omissions", &[]),
+    ("receiving", &[]),
     ("sequence", &[("L", 2), ("ROUNDS", 4)]),
     ("waste", &[("N", 3), ("T", 1)]),
 ];
