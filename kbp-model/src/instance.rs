@@ -98,6 +98,13 @@ pub struct Formula {
     pub faults: Vec<Fault>,
 }
 
+impl Formula {
+    /// Its value, and all that its faults speak of.
+    pub fn nodes(&self) -> impl Iterator<Item = NodeId> {
+        self.faults.iter().flat_map(Fault::nodes).chain([self.node])
+    }
+}
+
 /// New values for some slots, in terms of the state that is being left.
 #[derive(Clone, Debug, Default)]
 pub struct Update {
@@ -165,6 +172,13 @@ pub struct Fault {
     pub world: Option<NodeId>,
 }
 
+impl Fault {
+    /// All that it speaks of.
+    pub fn nodes(&self) -> impl Iterator<Item = NodeId> + use<> {
+        [self.when].into_iter().chain(self.world).chain(self.kind.subject())
+    }
+}
+
 /// What goes wrong in a [`Fault`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum FaultKind {
@@ -186,7 +200,12 @@ pub enum FaultKind {
 
 impl FaultKind {
     /// The value that is out of bounds.
-    pub fn subject(self) -> Option<NodeId> {
+    pub fn subject(mut self) -> Option<NodeId> {
+        self.subject_mut().copied()
+    }
+
+    /// The same, to change it.
+    pub fn subject_mut(&mut self) -> Option<&mut NodeId> {
         match self {
             Self::Value(node, _) | Self::Payload(node, _) | Self::Index(node, _) => Some(node),
             Self::Division | Self::NoValue | Self::EmptyFold | Self::Unwrap => None,

@@ -8,6 +8,7 @@ pub mod instance;
 pub mod instantiate;
 pub mod layout;
 pub mod limits;
+mod monitors;
 pub mod print;
 pub mod source;
 pub mod symbols;

@@ -20,6 +20,8 @@ pub(crate) enum Failure {
     Invalid(Vec<Diagnostic>),
     /// An argument does not suit the system, for this reason.
     Refused(String),
+    /// A spec cannot be judged under its view, for this reason.
+    Undecidable(String),
 }
 
 impl From<Limit> for Failure {

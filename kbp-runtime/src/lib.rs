@@ -24,6 +24,8 @@ mod traces;
 
 mod synthesis;
 
+mod derived;
+
 mod explain;
 
 mod worlds;

@@ -7,6 +7,7 @@ mod build;
 mod future;
 mod op;
 mod past;
+mod registers;
 mod substitute;
 
 use std::ops::{Index, Range};
@@ -47,7 +48,7 @@ pub struct Node {
     pub temporal: bool,
     /// Whether knowledge or `can` stands anywhere in it.
     pub epistemic: bool,
-    /// Whether the past stands anywhere in it.
+    /// Whether the past stands anywhere in it, and no slot has taken its place.
     pub historic: bool,
     /// Whether it is the same function of the state and the choices at every time.
     pub timeless: bool,
@@ -103,12 +104,15 @@ pub struct Graph {
     pub choices: Vec<Choice>,
     /// Every unknown, by the number that [`Op::Candidate`] holds.
     pub unknowns: Vec<Unknown>,
+    /// Whether the nodes that are being made stand in a program.
+    pub(crate) is_in_program: bool,
 }
 
 impl Default for Graph {
     fn default() -> Self {
         let (nodes, known) = (Vec::new(), FxHashMap::default());
-        let mut graph = Self { nodes, known, choices: Vec::new(), unknowns: Vec::new() };
+        let (choices, unknowns) = (Vec::new(), Vec::new());
+        let mut graph = Self { nodes, known, choices, unknowns, is_in_program: false };
         graph.constant(0);
         graph.constant(1);
         graph

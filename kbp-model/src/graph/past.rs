@@ -9,7 +9,7 @@ use crate::layout::{AgentId, Interval, Scalar};
 impl Graph {
     /// `initially(a)`.
     pub fn initially(&mut self, a: NodeId) -> NodeId {
-        let first = self.node(Op::Past(Register::First), &[a], self[a].range);
+        let first = self.register(Register::First, &[a], self[a].range);
         self.after_start(first, a)
     }
 
@@ -24,7 +24,7 @@ impl Graph {
         if a == NodeId::FALSE || a == b || self.value(b).is_some() {
             return b;
         }
-        let held = self.node(Op::Past(Register::Since), &[a, b], Interval::BOOL);
+        let held = self.register(Register::Since, &[a, b], Interval::BOOL);
         let still_holds = self.and([held, a]);
         self.or([b, still_holds])
     }
@@ -64,11 +64,19 @@ impl Graph {
 
     fn delayed(&mut self, a: NodeId, start: i64) -> NodeId {
         let range = self[a].range.hull(Interval { low: start, high: start });
-        self.node(Op::Past(Register::Delayed(start)), &[a], range)
+        self.register(Register::Delayed(start), &[a], range)
+    }
+
+    /// Knowledge ranges over other runs in a program than in a spec, so the two must not share a
+    /// register that holds some. A program's has one more argument, which means nothing.
+    fn register(&mut self, register: Register, args: &[NodeId], range: Interval) -> NodeId {
+        let is_apart = self.is_in_program && args.iter().any(|&arg| self[arg].epistemic);
+        let args: Vec<_> = args.iter().copied().chain(is_apart.then_some(NodeId::TRUE)).collect();
+        self.node(Op::Past(register), &args, range)
     }
 
     /// `at_start` at time 0, and otherwise `later`.
-    fn after_start(&mut self, later: NodeId, at_start: NodeId) -> NodeId {
+    pub(super) fn after_start(&mut self, later: NodeId, at_start: NodeId) -> NodeId {
         if later == at_start {
             return later;
         }

@@ -60,7 +60,14 @@ pub const ILL_TYPED: &str = "this does not have the type that its place needs";
 ///
 /// The mistakes that show under these settings, in the order of the text.
 pub fn instantiate(system: &Arc<System>, settings: &Settings) -> Result<Instance, Vec<Diagnostic>> {
-    Unroller::new(system, settings, Graph::default()).run(system)
+    let instance = Unroller::new(system, settings, Graph::default()).run(system)?;
+    if instance.view == View::Recall || !instance.graph.has_past() {
+        return Ok(instance);
+    }
+    // Printing a program asks also about the tests that make no difference to it.
+    let mut instance = instantiate_with_tests(system, settings, Graph::default())?;
+    instance.monitor_own_past();
+    Ok(instance)
 }
 
 /// Instantiates a system into an existing graph, so that equal expressions get the nodes that
@@ -200,6 +207,7 @@ impl<'s> Unroller<'s> {
 
     fn enter(&mut self, context: Context) {
         self.context = context;
+        self.graph.is_in_program = matches!(context, Context::Step(_));
         self.forget_expansions();
         self.unusable.clear();
     }

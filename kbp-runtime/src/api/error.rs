@@ -122,6 +122,7 @@ impl Error {
             Failure::Limit(limit) => Self::Limit { limit, progress },
             Failure::Invalid(found) => Self::invalid(sources, found),
             Failure::Refused(message) => Self::Argument { message },
+            Failure::Undecidable(reason) => Self::Undecidable { reason },
             Failure::Faulty(_) => unreachable!("`traces::with_run` has seen every failure"),
             Failure::Fault(reached) => {
                 let (message, help) = reached.fault.kind.describe(reached.value);

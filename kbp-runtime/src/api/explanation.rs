@@ -102,7 +102,8 @@ pub struct Doubt<S> {
 }
 
 impl<S> Doubt<S> {
-    /// Who cannot: one agent, or under `distributed` several that pool their views.
+    /// Who cannot: one agent, or under `distributed` several that pool their views. Nobody, if
+    /// the run is the same as the one before up to its time, and shows what `can` happen from there.
     pub fn agents(&self) -> impl Iterator<Item = &str> {
         self.agents.iter().map(String::as_str)
     }

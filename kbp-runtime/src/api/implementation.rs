@@ -11,6 +11,7 @@ use super::session::Session;
 use super::validate::spec_named;
 use super::{Error, Explanation, Run, Simulator, System, Verdict};
 use crate::concrete::Cycle;
+use crate::derived::Question;
 use crate::error::Result;
 use crate::limits::Stage;
 use crate::structure::points;
@@ -138,7 +139,9 @@ impl<S: System> Implementation<S> {
             logic::confine_to_fair_runs(structure)?;
             positions
                 .iter()
-                .map(|&at| check::decide(structure, &specs[at].formula, Some(&instance.specs[at])))
+                .map(|&at| {
+                    check::decide(structure, Question::spec(instance, at), specs[at].is_example)
+                })
                 .collect::<Result<Vec<_>>>()
         })?;
         Ok(positions
@@ -155,7 +158,7 @@ impl<S: System> Implementation<S> {
     /// As for [`check`](Self::check), and [`Error::Invalid`] for a mistake in the formula.
     pub fn check_formula(&self, formula: &str) -> Result<Verdict<S>, Error> {
         let decision = self.session.work_on(Stage::Checking, formula, |structure, expr| {
-            check::decide(structure, expr, None)
+            check::decide(structure, Question::of(expr), false)
         })?;
         Ok(Verdict::new(&self.session.instance, formula.trim(), decision))
     }

@@ -9,36 +9,44 @@ use std::sync::Arc;
 
 use kbp_model::graph::{NodeId, Op};
 use kbp_model::instance::Formula;
+use kbp_model::instantiate::Examiner;
 use kbp_model::tree::Expr;
 
+use crate::derived::{self, Question};
 use crate::error::{Failure, Reached, Result};
-use crate::explain::{self, Account};
+use crate::explain::{self, Account, Subject};
 use crate::structure::Structure;
 use crate::{logic, traces};
 
 pub(crate) struct Decision {
-    pub counterexample: Option<Account>,
+    /// Whether just some run was to show the formula.
+    pub is_example: bool,
+    /// A run that refutes a spec, or that shows an example.
+    pub evidence: Option<Account>,
     pub is_vacuous: bool,
     /// Whether some reachable states lie on no fair run.
     pub ignores_runs: bool,
 }
 
-/// Decides whether `expr` holds at time 0 of every fair run. A spec comes with its `formula`.
+/// Decides whether a formula holds at time 0 of every fair run, or for an example, of some.
 pub(crate) fn decide(
     structure: &mut Structure,
-    expr: &Expr,
-    formula: Option<&Formula>,
+    question: Question<'_>,
+    is_example: bool,
 ) -> Result<Decision> {
-    let formula = formula.cloned().map_or_else(|| logic::admit(structure, expr), Ok)?;
-    logic::confine_to_fair_runs(structure)?;
-    find_faults(structure, &formula)?;
-    let counterexample = run_where(structure, expr, formula.node, false)?;
-    let is_vacuous =
-        counterexample.is_none() && vacuity::is_vacuous(structure, expr, formula.node)?;
-    let ignores_runs =
-        (0..structure.depth()).any(|layer| structure.care(layer) != structure.set(layer));
-    structure.clear_caches();
-    Ok(Decision { counterexample, is_vacuous, ignores_runs })
+    let (instance, expr) = (Arc::clone(&structure.instance), question.expr);
+    derived::with_formula(structure, question, |structure, formula| {
+        logic::confine_to_fair_runs(structure)?;
+        find_faults(structure, formula)?;
+        let evidence = run_where(structure, expr, formula.node, is_example)?;
+        let evidence = evidence.map(|account| account.tightened(&instance));
+        let is_vacuous = !is_example
+            && evidence.is_none()
+            && vacuity::is_vacuous(structure, expr, formula.node)?;
+        let ignores_runs = structure.ignores_runs();
+        structure.clear_caches();
+        Ok(Decision { is_example, evidence, is_vacuous, ignores_runs })
+    })
 }
 
 /// A shortest fair run on which a formula has the value `truth` at time 0, and why it has.
@@ -62,8 +70,8 @@ fn run_where(
     };
     let trace = path.trace(structure, Vec::new())?;
     let trace = Arc::new(traces::repeats::aligned(structure, &trace));
-    let account = explain::account(structure, &trace, 0, expr, formula, truth)?;
-    Ok(Some(account.tightened(&structure.instance)))
+    let claim = Examiner::clause(expr, formula);
+    explain::account(structure, Subject::Found(trace), claim, truth).map(Some)
 }
 
 /// Stops with a fault of a formula, if evaluating that at time 0 reaches one.

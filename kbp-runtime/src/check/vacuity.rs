@@ -4,9 +4,10 @@ use std::sync::Arc;
 
 use kbp_model::graph::{Graph, NodeId};
 use kbp_model::instantiate::{Clause, Examiner, Shape};
-use kbp_model::tree::Expr;
+use kbp_model::tree::{Expr, Modality};
 
 use crate::error::Result;
+use crate::logic;
 use crate::structure::Structure;
 use crate::traces::is_satisfiable;
 
@@ -18,8 +19,10 @@ pub(super) fn is_vacuous(structure: &mut Structure, expr: &Expr, node: NodeId) -
     let mut search =
         Search { examiner: Examiner::new(&instance), graph: &mut structure.graph, parts: 0 };
     match search.trigger(&Examiner::clause(expr, node)) {
-        Some(trigger) => Ok(!is_satisfiable(structure, trigger)?),
-        None => Ok(false),
+        Some(trigger) if !logic::is_forgotten(structure, trigger) => {
+            Ok(!is_satisfiable(structure, trigger)?)
+        }
+        _ => Ok(false),
     }
 }
 
@@ -35,7 +38,7 @@ impl<'s> Search<'s, '_> {
         self.parts += 1;
         (self.parts < MOST_PARTS).then_some(())?;
         match self.examiner.shape(self.graph, clause) {
-            Shape::Named(inner) => self.trigger(&inner),
+            Shape::Named(inner) | Shape::Modal(Modality::Must, inner) => self.trigger(&inner),
             Shape::Always(inner) => {
                 self.trigger(&inner).map(|trigger| self.graph.eventually(trigger))
             }

@@ -6,7 +6,7 @@ use kbp_model::graph::NodeId;
 use kbp_model::instance::Binding;
 use kbp_model::instantiate::{Clause, Examiner, Shape};
 use kbp_model::layout::AgentId;
-use kbp_model::tree::{Attitude, Expr, ExprKind, Sharing};
+use kbp_model::tree::{Attitude, ExprKind, Sharing};
 
 use super::doubt::{self, Spot};
 use super::{Account, Leg, Reader, Reason};
@@ -15,66 +15,78 @@ use crate::error::Result;
 use crate::logic;
 use crate::structure::Structure;
 
-/// The story of a formula whose value at a time of a run is `truth`.
+/// The run that an account starts on.
+pub(crate) enum Subject {
+    /// The user's, at a time.
+    Given(Arc<Trace>, usize),
+    /// One that a search has found, at time 0. The account may make it longer.
+    Found(Arc<Trace>),
+}
+
+/// The story of a formula whose value on a run is `truth`.
 pub(crate) fn account(
     structure: &mut Structure,
-    trace: &Arc<Trace>,
-    time: usize,
-    expr: &Expr,
-    node: NodeId,
+    subject: Subject,
+    clause: Clause<'_>,
     truth: bool,
 ) -> Result<Account> {
     let instance = Arc::clone(&structure.instance);
-    let first = Leg {
-        doubters: Vec::new(),
-        from: time,
-        time,
-        trace: Arc::clone(trace),
-        reasons: Vec::new(),
-        remark: None,
+    let (trace, time, is_given) = match subject {
+        Subject::Given(trace, time) => (trace, time, true),
+        Subject::Found(trace) => (trace, 0, false),
     };
+    let first = Leg::new(Vec::new(), time, time, trace);
     let mut walk = Walk {
         structure,
         examiner: Examiner::new(&instance),
         legs: vec![first],
+        is_given,
         bindings: Vec::new(),
         is_example: false,
         contrast: None,
     };
-    let mut next = Some(Claim { clause: Examiner::clause(expr, node), time, truth });
+    let mut next = Some(Claim { clause, time, truth });
     while let Some(claim) = next {
         walk.note(&claim);
         next = walk.deeper(&claim)?;
     }
-    Ok(Account { legs: walk.legs })
+    Ok(Account { legs: walk.legs, view: instance.view })
 }
 
 /// That a clause has a truth value at a time of the latest run.
-struct Claim<'s> {
-    clause: Clause<'s>,
-    time: usize,
-    truth: bool,
+pub(super) struct Claim<'s> {
+    pub clause: Clause<'s>,
+    pub time: usize,
+    pub truth: bool,
 }
 
-struct Walk<'s, 'w> {
-    structure: &'w mut Structure,
+pub(super) struct Walk<'s, 'w> {
+    pub structure: &'w mut Structure,
     examiner: Examiner<'s>,
-    legs: Vec<Leg>,
+    pub legs: Vec<Leg>,
+    /// Whether the first run is the user's, and has to stay as it is.
+    pub is_given: bool,
     bindings: Vec<(String, String)>,
     /// These two go into the next reason.
-    is_example: bool,
+    pub is_example: bool,
     contrast: Option<String>,
 }
 
-type Next<'s> = Result<Option<Claim<'s>>>;
+pub(super) type Next<'s> = Result<Option<Claim<'s>>>;
 
 impl<'s> Walk<'s, '_> {
-    fn leg(&mut self) -> &mut Leg {
+    pub fn leg(&mut self) -> &mut Leg {
         self.legs.last_mut().expect("an account has a first run")
     }
 
-    fn trace(&mut self) -> Arc<Trace> {
+    pub fn trace(&mut self) -> Arc<Trace> {
         Arc::clone(&self.leg().trace)
+    }
+
+    /// Adds to what is said below the reasons of the latest run.
+    pub fn aside(&mut self, text: String) {
+        let remark = &mut self.leg().remark;
+        *remark = Some(remark.take().into_iter().chain([text]).collect::<Vec<_>>().join("\n"));
     }
 
     fn note(&mut self, claim: &Claim<'s>) {
@@ -98,7 +110,7 @@ impl<'s> Walk<'s, '_> {
     }
 
     /// The first of these clauses, each at its time and under its guard, that has the wanted value.
-    fn first(
+    pub fn first(
         &mut self,
         parts: impl IntoIterator<Item = (NodeId, Clause<'s>, usize, bool)>,
     ) -> Next<'s> {
@@ -126,11 +138,7 @@ impl<'s> Walk<'s, '_> {
         let Claim { time, truth, .. } = *claim;
         let plain = |clause, truth| (NodeId::TRUE, clause, time, truth);
         match self.examiner.shape(&mut self.structure.graph, &claim.clause) {
-            Shape::Atom
-            | Shape::Until(..)
-            | Shape::Modal(..)
-            | Shape::Past(..)
-            | Shape::Since(..) => Ok(None),
+            Shape::Atom => Ok(None),
             Shape::Named(clause) => Ok(Some(Claim { clause, time, truth })),
             Shape::Not(clause)
                 if matches!(clause.expr.kind, ExprKind::Index(..) | ExprKind::Field(..)) =>
@@ -186,6 +194,10 @@ impl<'s> Walk<'s, '_> {
             }
             Shape::Always(clause) => self.over_time(clause, time, truth, !truth),
             Shape::Eventually(clause) => self.over_time(clause, time, truth, truth),
+            Shape::Until(before, goal) => self.until(before, goal, time, truth),
+            Shape::Modal(modality, fact) => self.modal(modality, fact, time, truth),
+            Shape::Past(past, fact) => self.past(past, fact, time, truth),
+            Shape::Since(after, start) => self.since(after, start, time, truth),
             Shape::Knows(Attitude::Knows, agent, fact) => {
                 self.attitude(&[agent], fact, time, false, !truth)
             }
@@ -209,7 +221,7 @@ impl<'s> Walk<'s, '_> {
             Shape::Group(sharing, _, fact) if truth => {
                 let (fact, how_many) =
                     (fact.text(), if sharing == Sharing::Common { "a chain of" } else { "one of" });
-                self.leg().remark = Some(format!(
+                self.aside(format!(
                     "`{fact}` is true on every run that {how_many} the members' doubts leads to."
                 ));
                 Ok(None)
@@ -227,39 +239,15 @@ impl<'s> Walk<'s, '_> {
             facts
                 .extend(value.filter(is_news).map(|value| format!("`{}` is {value}", part.text())));
         }
-        self.leg().remark = (!facts.is_empty()).then(|| format!("There, {}.", facts.join(" and ")));
-        Ok(None)
-    }
-
-    /// Follows `always` or `eventually` to the time that settles it, if one does.
-    fn over_time(
-        &mut self,
-        clause: Clause<'s>,
-        time: usize,
-        truth: bool,
-        has_witness: bool,
-    ) -> Next<'s> {
-        let trace = self.trace();
-        let times = Reader::new(&trace).future(self.structure, time).0;
-        if has_witness {
-            return self.first(times.map(|time| (NodeId::TRUE, clause.clone(), time, truth)));
+        if !facts.is_empty() {
+            self.aside(format!("There, {}.", facts.join(" and ")));
         }
-        // What never comes about is best shown where the run has had all its chances.
-        let last = trace.cycle_start.map_or(*times.end(), |start| start.max(time));
-        if !truth && self.structure.graph[clause.node()].epistemic {
-            self.is_example = last > time || trace.cycle_start.is_some();
-            return self.first([(NodeId::TRUE, clause, last, false)]);
-        }
-        let until = if self.structure.instance.end.is_some() { "to the end" } else { "on" };
-        self.leg().remark =
-            Some(format!("`{}` is {truth} at every time from {time} {until}.", clause.text()));
         Ok(None)
     }
 
     fn remark(&mut self, agents: &[AgentId], lead: &str) -> Option<Claim<'s>> {
         let who = super::text::who(&self.structure.instance.layout, agents);
-        self.leg().remark =
-            Some(format!("{lead} on every run that {who} cannot tell from this one."));
+        self.aside(format!("{lead} on every run that {who} cannot tell from this one."));
         None
     }
 
@@ -278,18 +266,11 @@ impl<'s> Walk<'s, '_> {
             formula,
             Some(&like),
         )?);
-        self.legs.push(Leg {
-            doubters: doubters.to_vec(),
-            from,
-            time: spot.time,
-            trace,
-            reasons: Vec::new(),
-            remark: None,
-        });
+        self.legs.push(Leg::new(doubters.to_vec(), from, spot.time, trace));
         Ok(spot.time)
     }
 
-    fn signed(&mut self, node: NodeId, truth: bool) -> NodeId {
+    pub fn signed(&mut self, node: NodeId, truth: bool) -> NodeId {
         if truth { node } else { self.structure.graph.not(node) }
     }
 
@@ -378,12 +359,12 @@ impl<'s> Walk<'s, '_> {
             return Ok(Some(here));
         }
         let (fails, layer) = (self.signed(fact.node(), false), self.structure.layer_at(time));
-        self.leg().remark = (sharing == Sharing::Common).then(|| {
-            format!(
+        if sharing == Sharing::Common {
+            self.aside(format!(
                 "This is a shortest chain of the members' doubts that leads to a run where\n`{}` is false.",
                 fact.text()
-            )
-        });
+            ));
+        }
         let mut rings = match sharing {
             Sharing::Common => logic::doubts(self.structure, layer, members, fact.node(), None)?,
             _ => vec![logic::on_some_run(self.structure, layer, fails)?],

@@ -3,18 +3,20 @@
 mod blame;
 mod doubt;
 mod text;
+mod times;
 
 use std::sync::Arc;
 
 use kbp_model::graph::NodeId;
-use kbp_model::instance::Instance;
+use kbp_model::instance::{Formula, Instance};
+use kbp_model::instantiate::Examiner;
 use kbp_model::layout::AgentId;
-use kbp_model::tree::Expr;
+use kbp_model::tree::{Expr, View};
 
-pub(crate) use self::blame::account;
+pub(crate) use self::blame::{Subject, account};
 use crate::concrete::Trace;
+use crate::derived::{self, Question};
 use crate::error::{Failure, Result};
-use crate::logic;
 use crate::structure::Structure;
 use crate::structure::points;
 use crate::traces::{self, Reader, repeats};
@@ -22,11 +24,15 @@ use crate::traces::{self, Reader, repeats};
 /// The run that was asked about, and then each run that someone cannot tell from the one before.
 pub(crate) struct Account {
     pub legs: Vec<Leg>,
+    /// The view under which the runs look alike.
+    pub view: View,
 }
 
 pub(crate) struct Leg {
     /// Who cannot tell this run, at `time`, from the one before at `from`.
     pub doubters: Vec<AgentId>,
+    /// Whether it is instead the same as the one before up to `time`, and then goes another way.
+    pub is_branch: bool,
     pub from: usize,
     pub time: usize,
     pub trace: Arc<Trace>,
@@ -34,6 +40,12 @@ pub(crate) struct Leg {
     pub reasons: Vec<Reason>,
     /// What the last reason rests on, if that needs saying.
     pub remark: Option<String>,
+}
+
+impl Leg {
+    fn new(doubters: Vec<AgentId>, from: usize, time: usize, trace: Arc<Trace>) -> Self {
+        Self { doubters, is_branch: false, from, time, trace, reasons: Vec::new(), remark: None }
+    }
 }
 
 pub(crate) struct Reason {
@@ -58,13 +70,15 @@ impl Account {
         &reasons[reasons.len() - 1]
     }
 
-    /// The same, with each endless run in as few rows as show the times that are spoken of.
+    /// The same, with each run as one of `instance`, and in as few rows as show the times that are
+    /// spoken of.
     pub fn tightened(mut self, instance: &Instance) -> Self {
         let mut left_at = 0;
         for leg in self.legs.iter_mut().rev() {
             let times = leg.reasons.iter().map(|reason| reason.time);
             let shown = times.fold(leg.time.max(left_at), usize::max);
-            leg.trace = Arc::new(repeats::tightened(&leg.trace, instance, shown));
+            let trace = repeats::projected(&leg.trace, instance);
+            leg.trace = Arc::new(repeats::tightened(&trace, instance, shown));
             left_at = leg.from;
         }
         self
@@ -78,7 +92,9 @@ pub(crate) fn holds(
     time: usize,
     expr: &Expr,
 ) -> Result<bool> {
-    evaluate(structure, &repeats::aligned(structure, trace), time, expr).map(|(_, truth)| truth)
+    with_run(structure, trace, time, expr, |structure, trace, formula| {
+        evaluate(structure, &trace, time, formula)
+    })
 }
 
 pub(crate) fn explain(
@@ -87,25 +103,42 @@ pub(crate) fn explain(
     time: usize,
     expr: &Expr,
 ) -> Result<Account> {
-    let aligned = Arc::new(repeats::aligned(structure, trace));
-    let (node, truth) = evaluate(structure, &aligned, time, expr)?;
-    let mut account =
-        account(structure, &aligned, time, expr, node, truth)?.tightened(&structure.instance);
+    let instance = Arc::clone(&structure.instance);
+    let account = with_run(structure, trace, time, expr, |structure, trace, formula| {
+        let truth = evaluate(structure, &trace, time, formula)?;
+        let subject = Subject::Given(Arc::new(trace), time);
+        account(structure, subject, Examiner::clause(expr, formula.node), truth)
+    })?;
+    let mut account = account.tightened(&instance);
     account.legs[0].trace = Arc::clone(trace);
     Ok(account)
+}
+
+/// Runs `work` on a structure that can judge a formula, and on the run as one of that structure.
+pub(crate) fn with_run<T>(
+    structure: &mut Structure,
+    trace: &Trace,
+    time: usize,
+    expr: &Expr,
+    work: impl FnOnce(&mut Structure, Trace, &Formula) -> Result<T>,
+) -> Result<T> {
+    let last = trace.last_time();
+    if trace.fold(time).is_none() {
+        return Err(Failure::Refused(format!("the run stops at time {last}, before time {time}")));
+    }
+    derived::with_formula(structure, Question::of(expr).up_to(last), |structure, formula| {
+        let trace = derived::lifted(structure, trace)?;
+        work(structure, trace, formula)
+    })
 }
 
 fn evaluate(
     structure: &mut Structure,
     trace: &Trace,
     time: usize,
-    expr: &Expr,
-) -> Result<(NodeId, bool)> {
+    formula: &Formula,
+) -> Result<bool> {
     let last = trace.last_time();
-    if trace.fold(time).is_none() {
-        return Err(Failure::Refused(format!("the run stops at time {last}, before time {time}")));
-    }
-    let formula = logic::admit(structure, expr)?;
     structure.reach(structure.layer_at(last))?;
     let node = &structure.graph[formula.node];
     if let Some(unfair) =
@@ -150,11 +183,11 @@ fn evaluate(
         return Err(too_short());
     }
     if let Some(truth) = reader.truth(structure, formula.node, time)? {
-        return Ok((formula.node, truth));
+        return Ok(truth);
     }
     let fails = structure.graph.not(formula.node);
     match [formula.node, fails].map(|case| traces::is_open(structure, trace, time, case)) {
         [Ok(true), Ok(true)] => Err(too_short()),
-        [may_hold, may_fail] => may_fail.and(may_hold).map(|truth| (formula.node, truth)),
+        [may_hold, may_fail] => may_fail.and(may_hold),
     }
 }

@@ -80,11 +80,11 @@ fn observed(layout: &Layout, agents: &[AgentId]) -> String {
 }
 
 /// Why the doubters of `other` take it for the run before, though it may look different.
-fn likeness(instance: &Instance, before: &Leg, other: &Leg) -> String {
+fn likeness(layout: &Layout, view: View, before: &Leg, other: &Leg) -> String {
     let Leg { doubters, from, time, trace, .. } = other;
-    let (layout, places) = (&instance.layout, observed(&instance.layout, doubters));
+    let places = observed(layout, doubters);
     let (they, s) = if doubters.len() == 1 { ("It", "s") } else { ("They", "") };
-    let mut text = match instance.view {
+    let mut text = match view {
         _ if places.is_empty() => format!("{they} observe{s} nothing."),
         View::Recall if *time > 0 => {
             format!("{they} observe{s} {places}: the same on both, then and before.")
@@ -102,8 +102,7 @@ fn likeness(instance: &Instance, before: &Leg, other: &Leg) -> String {
         text += &format!("\n{they} cannot tell the time, under the observation view.");
     } else if let Some(earlier) = (0..*time).rfind(|&time| saw_difference(time)) {
         text += &format!(
-            "\n{they} saw a difference at time {earlier}, but under the {} view nothing is remembered.",
-            instance.view
+            "\n{they} saw a difference at time {earlier}, but under the {view} view nothing is remembered."
         );
     }
     let mut usable = agents().flat_map(|agent| &agent.usable);
@@ -132,13 +131,16 @@ impl Account {
             parts.push(table(layout, &first.trace, first.trace.fold(self.decisive().time)));
         }
         for (pair, titles) in self.legs.windows(2).zip(titles.windows(2)) {
-            let Leg { doubters, from, time, trace, reasons, remark } = &pair[1];
-            let (who, alike) = (who(layout, doubters), likeness(instance, &pair[0], &pair[1]));
-            let when = if from == time { String::new() } else { format!(" at time {time}") };
-            parts.push(format!(
-                "At time {from}, {who} cannot tell {} from {}{when}.\n{alike}",
-                titles[0], titles[1]
-            ));
+            let Leg { doubters, is_branch, from, time, trace, reasons, remark } = &pair[1];
+            let [one, other] = [&titles[0], &titles[1]];
+            parts.push(if *is_branch {
+                format!("Up to time {from}, {other} is the same as {one}.")
+            } else {
+                let who = who(layout, doubters);
+                let alike = likeness(layout, self.view, &pair[0], &pair[1]);
+                let when = if from == time { String::new() } else { format!(" at time {time}") };
+                format!("At time {from}, {who} cannot tell {one} from {other}{when}.\n{alike}")
+            });
             // What comes after the doubt matters only if the other run needs it.
             let shown = if trace.last_time() == *time {
                 &pair[0].trace.until(*from)

@@ -116,16 +116,21 @@ pub(crate) fn exists_path(structure: &mut Structure, layer: usize, formula: Node
     Ok(structure.known(layer)[&formula].clone())
 }
 
-/// Adds a formula to the graph, and gets the structure ready for it.
-pub(crate) fn admit(structure: &mut Structure, expr: &Expr) -> Result<Formula> {
+/// Adds a formula to the graph.
+pub(crate) fn examine(structure: &mut Structure, expr: &Expr) -> Result<Formula> {
     let instance = Arc::clone(&structure.instance);
-    let formula =
-        Examiner::new(&instance).formula(&mut structure.graph, expr).map_err(Failure::Invalid)?;
+    Examiner::new(&instance).formula(&mut structure.graph, expr).map_err(Failure::Invalid)
+}
+
+/// Lets a formula's knowledge and time range over the fair runs.
+pub(crate) fn prepare(structure: &mut Structure, formula: &Formula) -> Result<()> {
     let node = &structure.graph[formula.node];
-    if node.temporal || node.epistemic {
-        confine_to_fair_runs(structure)?;
-    }
-    Ok(formula)
+    if node.temporal || node.epistemic { confine_to_fair_runs(structure) } else { Ok(()) }
+}
+
+/// Whether a node speaks of a past that the structure's points do not hold.
+pub(crate) fn is_forgotten(structure: &Structure, node: NodeId) -> bool {
+    structure.graph[node].historic && !structure.encoding().keeps_history()
 }
 
 /// The points of one layer, as what the arguments of an operation are read at.

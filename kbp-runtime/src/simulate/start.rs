@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use kbp_model::instance::Formula;
 use kbp_model::layout::SlotId;
 use kbp_model::source::Diagnostic;
 use kbp_model::tree::Expr;
@@ -11,6 +12,7 @@ use rustc_hash::FxHashMap;
 use super::{Engineer, Menu};
 use crate::check;
 use crate::concrete::{Rng, Rows};
+use crate::derived::{self, Question};
 use crate::engine::Bdd;
 use crate::error::{Failure, Result};
 use crate::logic;
@@ -73,7 +75,19 @@ pub(crate) fn start_where(
     seed: u64,
     expr: &Expr,
 ) -> Result<Option<Vec<i64>>> {
-    let formula = logic::admit(structure, expr)?;
+    let width = structure.instance.layout.slots.len();
+    let start = derived::with_formula(structure, Question::of(expr), |structure, formula| {
+        drawn_where(structure, seed, expr, formula)
+    })?;
+    Ok(start.map(|state| state[..width].to_vec()))
+}
+
+fn drawn_where(
+    structure: &mut Structure,
+    seed: u64,
+    expr: &Expr,
+    formula: &Formula,
+) -> Result<Option<Vec<i64>>> {
     if structure.graph[formula.node].temporal {
         let message = "a start condition speaks of the initial state, not of time to come";
         return Err(Failure::Invalid(vec![
@@ -81,7 +95,7 @@ pub(crate) fn start_where(
                 .help("to find a run on which it holds, check its negation"),
         ]));
     }
-    check::find_faults(structure, &formula)?;
+    check::find_faults(structure, formula)?;
     let holds = logic::truth(structure, 0, formula.node)?;
     let among =
         if structure.graph[formula.node].epistemic { structure.care(0) } else { structure.set(0) };

@@ -22,11 +22,13 @@ impl Structure {
         self.cycle.is_some() || self.instance.end.is_some_and(|end| self.layers.len() > end)
     }
 
-    /// Makes sure that a layer exists. Past the end the agents idle, so there are no tests.
+    /// Makes sure that a layer exists. Past the end the agents idle, so no test matters.
     pub fn reach(&mut self, layer: usize) -> Result<()> {
         while self.layers.len() <= layer {
             if !self.repeat_tick()? {
-                self.advance(Values::default())?;
+                let plan = self.plans.at(self.layers.len() - 1);
+                let unasked = plan.knowledge.iter().map(|&test| (test, Bdd::FALSE.into()));
+                self.advance(unasked.collect())?;
             }
         }
         Ok(())
@@ -99,8 +101,10 @@ impl Structure {
             return Ok(false);
         };
         let transition = self.transition(first)?;
-        let known = transition.tests.iter().map(|(&test, word)| (test, word.bit(0).clone()));
-        self.layers[layer].known = known.collect();
+        if self.goes_on(layer) {
+            let known = transition.tests.iter().map(|(&test, word)| (test, word.bit(0).clone()));
+            self.layers[layer].known = known.collect();
+        }
         self.record(layer, transition, self.set(first + 1));
         Ok(true)
     }

@@ -28,6 +28,20 @@ pub(crate) enum Runs {
     Fair,
 }
 
+/// What a structure was derived from another for.
+#[derive(PartialEq, Eq)]
+pub(crate) enum Purpose {
+    /// To monitor these registers, at least up to a time.
+    Past {
+        registers: Vec<NodeId>,
+        last_time: usize,
+    },
+    View {
+        view: View,
+        end: Option<usize>,
+    },
+}
+
 /// The points of one time.
 struct Layer {
     set: Bdd,
@@ -54,11 +68,14 @@ pub(crate) struct Structure {
     /// The instance's graph, and the formulas that have been added since.
     pub graph: Graph,
     pub plans: Arc<Plans>,
+    pub engine: Engine,
     pub bdds: Bdds,
     pub variables: VariableMap,
     pub cycle: Option<Cycle>,
     /// For each layer, the points on fair runs, once they are known.
     pub fair: Option<Vec<Bdd>>,
+    /// The structure that was last derived from this one.
+    pub derived: Option<(Purpose, Box<Structure>)>,
     encoding: Box<dyn Encoding>,
     layers: Vec<Layer>,
     /// The first layer with each set of states and each row of steps or of program positions.
@@ -85,6 +102,8 @@ impl Structure {
             variables,
             cycle: None,
             fair: None,
+            engine,
+            derived: None,
             encoding,
             layers: Vec::new(),
             firsts: FxHashMap::default(),
@@ -136,6 +155,11 @@ impl Structure {
     /// The points of a layer that knowledge ranges over.
     pub fn care(&self, layer: usize) -> Bdd {
         self.layers[layer].care.clone()
+    }
+
+    /// Whether some points lie on none of the runs that knowledge ranges over.
+    pub fn ignores_runs(&self) -> bool {
+        self.layers.iter().any(|layer| layer.care != layer.set)
     }
 
     /// The value of a slot at the points of a layer.

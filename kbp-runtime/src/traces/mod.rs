@@ -8,10 +8,12 @@ mod solve;
 
 use std::sync::Arc;
 
-use kbp_model::graph::NodeId;
+use kbp_model::graph::{Node, NodeId};
 
 pub(crate) use self::reader::Reader;
-pub(crate) use self::search::{continuation, is_open, is_satisfiable, never_comes, witness};
+pub(crate) use self::search::{
+    branch, continuation, is_open, is_satisfiable, never_comes, witness,
+};
 pub(crate) use self::solve::{fitting, solve, solve_choice};
 use crate::concrete::{Machine, Point, Trace};
 use crate::encoding::Circuit;
@@ -88,11 +90,14 @@ fn reach(structure: &mut Structure, site: FaultSite) -> Result<Reached> {
     let raised = structure.bdds.export(&[&reached])?.repair(|_| false).unwrap_or_default();
     let variables = &structure.variables;
     let with_choices = variables.flipped(Vec::new(), variables.count(), &raised);
-    let subject = fault.kind.subject().filter(|&subject| !structure.graph[subject].temporal);
+    let is_present = |node: &Node| !node.temporal && !node.historic;
+    let subject = fault.kind.subject().filter(|&subject| is_present(&structure.graph[subject]));
     let value = subject.map(|subject| value_in_tick(structure, layer, subject, &with_choices));
     let point = with_choices[..structure.variables.point_size(layer)].to_vec();
     let points = history(structure, layer, point, None)?;
-    Ok(Reached { fault, value: value.transpose()?, trace: trace(structure, &points)? })
+    // Under an operator of the past, the value may have been wrong only earlier.
+    let value = value.transpose()?.filter(|&value| fault.kind.rejects(value));
+    Ok(Reached { fault, value, trace: trace(structure, &points)? })
 }
 
 /// The value of a node in the tick that leaves a layer, at one point and with its choices.

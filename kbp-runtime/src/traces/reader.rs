@@ -54,8 +54,8 @@ impl<'t> Reader<'t> {
             return Ok(value);
         }
         structure.bdds.watch.check()?;
-        let Node { op, args, range, historic, .. } = structure.graph[id].clone();
-        let is_forgotten = historic && !structure.encoding().keeps_history();
+        let Node { op, args, range, .. } = structure.graph[id].clone();
+        let is_forgotten = logic::is_forgotten(structure, id);
         let value = match op {
             Op::Slot(slot) => recorded.map(|time| self.trace.states[time][slot]),
             Op::Time => Some(time as i64),

@@ -32,6 +32,13 @@ fn own_cycle(trace: &Trace, instance: &Instance) -> Option<Cycle> {
     Some(tightest(&(0..trace.last_time()).map(row).collect::<Vec<_>>(), start))
 }
 
+/// The same run with only the slots that this instance has.
+pub(crate) fn projected(trace: &Trace, instance: &Instance) -> Trace {
+    let mut trace = trace.clone();
+    trace.states.iter_mut().for_each(|state| state.truncate(instance.layout.slots.len()));
+    trace
+}
+
 /// The same run in as few rows as can be, of which one is for time `shown`.
 pub(crate) fn tightened(trace: &Trace, instance: &Instance, shown: usize) -> Trace {
     let Some(Cycle { start, period }) = own_cycle(trace, instance) else { return trace.clone() };

@@ -212,6 +212,28 @@ pub(crate) fn continuation(
     path.trace(structure, earlier)
 }
 
+/// A fair run that is the same as `trace` up to `time`, and on which a formula holds there.
+pub(crate) fn branch(
+    structure: &mut Structure,
+    trace: &Trace,
+    time: usize,
+    formula: NodeId,
+) -> Result<Option<Trace>> {
+    let point = |time| trace.point(&structure.plans, time);
+    let Some(mut earlier) = (0..=time).map(point).collect::<Option<Vec<_>>>() else {
+        return Ok(None);
+    };
+    let start = points::singleton(structure, &earlier.pop().unwrap_or_default())?;
+    let Some(path) = witness(structure, structure.layer_at(time), &start, formula)? else {
+        return Ok(None);
+    };
+    // Several actions may lead to one state.
+    let (mut branch, shared) = (path.trace(structure, earlier)?, trace.until(time));
+    branch.actions[..time].clone_from_slice(&shared.actions);
+    branch.choices[..time].clone_from_slice(&shared.choices);
+    Ok(Some(branch))
+}
+
 /// Whether some fair run that begins as `trace` does satisfies a formula at a time.
 pub(crate) fn is_open(
     structure: &mut Structure,

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use kbp_model::instantiate::{Examiner, Shape};
+use kbp_model::instantiate::{Clause, Examiner, Shape};
 use kbp_model::layout::AgentId;
 use kbp_model::tree::Expr;
 
@@ -73,10 +73,21 @@ pub(crate) fn possible_values(
 ) -> Result<Vec<Value>> {
     // This finds the faults of e in any of those worlds.
     explain::holds(structure, trace, time, question)?;
-    let (node, instance) =
-        (logic::admit(structure, question)?.node, Arc::clone(&structure.instance));
-    let shape =
-        Examiner::new(&instance).shape(&mut structure.graph, &Examiner::clause(question, node));
+    explain::with_run(structure, trace, time, question, |structure, trace, formula| {
+        values_of(structure, &trace, time, agent, &Examiner::clause(question, formula.node), most)
+    })
+}
+
+fn values_of(
+    structure: &mut Structure,
+    trace: &Trace,
+    time: usize,
+    agent: AgentId,
+    question: &Clause<'_>,
+    most: usize,
+) -> Result<Vec<Value>> {
+    let instance = Arc::clone(&structure.instance);
+    let shape = Examiner::new(&instance).shape(&mut structure.graph, question);
     let Shape::Knows(_, _, subject) = shape else {
         return Err(Failure::Refused("give one expression, with its brackets in pairs".into()));
     };

@@ -42,6 +42,10 @@ struct VerdictKeys<T: System> {
     only_fair_runs: bool,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     counterexample: Option<Explanation<T>>,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    is_example: bool,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    example: Option<Explanation<T>>,
 }
 
 impl<T: System> VerdictKeys<T> {
@@ -52,16 +56,26 @@ impl<T: System> VerdictKeys<T> {
             vacuous: verdict.is_vacuous(),
             only_fair_runs: verdict.ignores_runs,
             counterexample: verdict.counterexample().cloned(),
+            is_example: verdict.is_example(),
+            example: verdict.witness().cloned(),
         }
     }
 
     fn restored(self) -> Result<Verdict<T>, &'static str> {
-        let Self { name, holds, vacuous, only_fair_runs, counterexample } = self;
-        let verdict =
-            Verdict { name, counterexample, is_vacuous: vacuous, ignores_runs: only_fair_runs };
-        (verdict.holds() == holds)
-            .then_some(verdict)
-            .ok_or("a spec has a counterexample just if it fails")
+        let Self { name, holds, vacuous, only_fair_runs, counterexample, is_example, example } =
+            self;
+        let is_misplaced = if is_example { counterexample.is_some() } else { example.is_some() };
+        let verdict = Verdict {
+            name,
+            counterexample,
+            is_example,
+            witness: example,
+            is_vacuous: vacuous,
+            ignores_runs: only_fair_runs,
+        };
+        (verdict.holds() == holds && !is_misplaced).then_some(verdict).ok_or(
+            "a spec has a counterexample just if it fails, and an example a run just if it holds",
+        )
     }
 }
 
