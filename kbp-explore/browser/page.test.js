@@ -25,6 +25,11 @@ test("muddy children are played by keyboard to the round where they know", () =>
     await press("Escape");
     assert.deepEqual(await knowing(page), ["false", "false", "false", "false"]);
     assert.match(await card(page, "Child[0]").innerText(), /Thinks 2 states possible/);
+    await enter("Expression", "mudy");
+    assert.match(await page.locator("#notice").innerText(), /mudy/);
+    await enter("Expression", "muddy_count");
+    assert.match(await card(page, "Child[0]").innerText(), /Possible values\s+1, 2/);
+    await press("Escape");
     const worlds = await page.locator(".world").count();
 
     await press("ArrowRight");

@@ -20,6 +20,7 @@ function drawAgent(agent, time, page) {
       html("h4", {}, agent.observes.length > 0 ? "Observes" : "Observes nothing"), rows(agent.observes),
       part("Uses, but does not reason from", rows(agent.uses)),
       html("h4", {}, `Thinks ${counted(agent.states, "state")} possible`), rows(agent.thinks),
+      agent.more > 0 && html("span", { class: "wide faint" }, `and ${agent.more} more variables`),
       agent.values && part("Possible values", [html("code", { class: "wide" }, agent.values.join(", "))]),
       part("Knowledge tests", tests)));
 }

@@ -102,7 +102,8 @@ async function fillTab() {
   };
   const failIn = (id) => (message) => show(byId(id), html("pre", { class: "faint" }, message));
   if (tab === "play") {
-    await ask({ agents: { first: firstAgent, expression } }, (answer) => drawAgents(answer, page), failIn("agents"));
+    await ask({ agents: { first: firstAgent, expression } }, (answer) => drawAgents(answer, page),
+      expression ? dropExpression : failIn("agents"));
     const near = { agent: byId("whose").value || null, depth: Number(byId("depth").value) };
     const visit = (world) => act({ visit: { ...near, world } });
     await ask({ worlds: near }, (answer) => drawWorlds(answer, visit), failIn("worlds"));
@@ -120,6 +121,13 @@ async function fillTab() {
     await ask("program", (text) => (known.hasProgram = true, show(byId("printed"), coloured(text))), failIn("printed"));
   }
   if (own === turn && waiting === 0) document.body.ariaBusy = false;
+}
+
+/** An expression that has no values here must not keep the agents from being drawn. */
+function dropExpression(why) {
+  expression = null;
+  notify(why);
+  fillTab();
 }
 
 function openTab(name) {
@@ -189,6 +197,7 @@ const SUBMISSIONS = {
   },
   wonder() {
     expression = byId("expression").value.trim() || null;
+    notify(null);
     fillTab();
   },
   settings(form) {

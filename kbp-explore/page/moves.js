@@ -33,9 +33,9 @@ function drawFields({ fields, more_fields }, choose) {
 const listed = (entries, most) =>
   entries.slice(0, most).join(", ") + (entries.length > most ? `, and ${entries.length - most} more` : "");
 
-function drawOutcome({ actions, changes }) {
+function drawOutcome({ actions, changes }, ifEmpty = "nobody acts, and no variable changes") {
   const text = [listed(actions, 4), listed(changes, 5)].filter(Boolean).join(" → ");
-  return html("code", { class: "faint", title: [...actions, ...changes].join("\n") }, text || "nobody acts, and no variable changes");
+  return html("code", { class: "faint", title: [...actions, ...changes].join("\n") }, text || ifEmpty);
 }
 
 export function drawStart({ play }, page) {
@@ -75,7 +75,7 @@ export function drawMoves({ play }, page) {
     const actions = move.actions.filter((action) => isAlone || !shared.includes(action));
     return button(`move ${at}`, () => page.act({ take: at }), { class: "move" }, html("kbd", {}, at + 1),
       html("span", {}, move.choices.length > 0 && html("div", {}, code(listed(move.choices, 8))),
-        drawOutcome({ ...move, actions })));
+        drawOutcome({ ...move, actions }, shared.length > 0 ? "no variable changes" : undefined)));
   });
   show(byId("moves"), heading(total),
     !isAlone && shared.length > 0 && html("p", {}, faint("In all of them: "), code(listed(shared, 6))),

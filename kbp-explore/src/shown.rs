@@ -12,6 +12,21 @@ pub fn is_bool(ty: &Ty) -> bool {
     matches!(ty, Ty::Scalar(Scalar { sort: Sort::Bool, .. }))
 }
 
+/// The variables, taken apart as far as their parts have names of their own.
+pub fn places(layout: &Layout) -> Vec<Place> {
+    fn has_names(ty: &Ty) -> bool {
+        match ty {
+            Ty::Array { element, index, .. } => index.is_some() || has_names(element),
+            Ty::Tuple(_) | Ty::Struct(..) => true,
+            Ty::Scalar(_) | Ty::Option(_) | Ty::Enum(..) => false,
+        }
+    }
+    fn apart(place: Place) -> Vec<Place> {
+        if has_names(&place.ty) { place.parts().flat_map(apart).collect() } else { vec![place] }
+    }
+    Place::all(layout).into_iter().flat_map(apart).collect()
+}
+
 /// A place, with what `leaf` makes of each part that is no array.
 pub fn tree(place: &Place, leaf: &mut impl FnMut(&Place) -> Value) -> Value {
     let Ty::Array { length, .. } = place.ty else { return leaf(place) };
@@ -23,11 +38,11 @@ pub fn tree(place: &Place, leaf: &mut impl FnMut(&Place) -> Value) -> Value {
     elements.into()
 }
 
-/// The text of a value that is no array. A plain variant goes without the name of its enum.
+/// The text of a value that is no array. A variant goes without the name of its enum.
 pub fn text(place: &Place, state: &[i64]) -> String {
     let text = place.value(state).to_string();
     match (&place.ty, text.split_once("::")) {
-        (Ty::Scalar(_), Some((_, variant))) => variant.into(),
+        (Ty::Scalar(_) | Ty::Enum(..), Some((_, variant))) => variant.into(),
         _ => text,
     }
 }

@@ -10,7 +10,7 @@ use crate::shown;
 
 /// So many agents are shown at once.
 const MOST_AGENTS: usize = 24;
-const MOST_VARIABLES: usize = 24;
+const MOST_VARIABLES: usize = 32;
 const MOST_TESTS: usize = 24;
 /// So many possible values are named.
 const MOST_VALUES: usize = 12;
@@ -18,12 +18,13 @@ const MOST_VALUES: usize = 12;
 pub fn agents(play: &mut Play, first: usize, expression: Option<&str>) -> Result<Value, Refusal> {
     let layout = &inspect::instance(&play.system).layout;
     let (run, time) = (play.branches.run(), play.branches.time);
-    let (places, state) = (Place::all(layout), &inspect::states(run)[time]);
+    let (places, state) = (shown::places(layout), &inspect::states(run)[time]);
     let mut cards = Vec::new();
     for (index, agent) in layout.agents.iter().enumerate().skip(first).take(MOST_AGENTS) {
         let possible = play.system.possibilities(run, time, &agent.name)?;
         let observes = |slot: SlotId| agent.observed.binary_search(&slot).is_ok();
         let unseen = places.iter().filter(|place| !place.cells.clone().all(observes));
+        let more = unseen.clone().skip(MOST_VARIABLES).count();
         let thinks = unseen.take(MOST_VARIABLES).map(|place| {
             let mut leaf = |part: &Place| belief(part, inspect::rows(&possible), state);
             json!([place.name, shown::tree(place, &mut leaf)])
@@ -40,6 +41,7 @@ pub fn agents(play: &mut Play, first: usize, expression: Option<&str>) -> Result
             "uses": seen(&places, state, |slot| agent.may_use(slot) && !observes(slot)),
             "states": possible.count().to_string(),
             "thinks": Value::from_iter(thinks),
+            "more": more,
             "values": values.map(|values| shortened(values.iter().map(ToString::to_string))),
             "tests": Value::from_iter(tests),
         }));

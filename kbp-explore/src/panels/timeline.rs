@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use kbp_runtime::inspect::{self, Place};
+use kbp_runtime::inspect;
 use serde_json::{Value, json};
 
 use crate::branches::Branch;
@@ -17,7 +17,7 @@ pub fn timeline(play: &mut Play) -> Value {
     let layout = Arc::clone(&inspect::instance(&play.system).layout);
     let (time, run) = (play.branches.time, play.branches.run().clone());
     let times = time.saturating_sub(AROUND)..=run.last_time().min(time + AROUND);
-    let mut places = Place::all(&layout);
+    let mut places = shown::places(&layout);
     let more_variables = places.drain(places.len().min(MOST_VARIABLES)..).count();
     let ticks = run.ticks().skip(*times.start()).take(times.clone().count());
     let columns = ticks.map(|tick| {

@@ -43,7 +43,7 @@ pub fn worlds(play: &Play, agent: Option<&str>, depth: usize) -> Result<Value, R
         classes.sort_by_key(|class| class.agents[0]);
     }
     let here = near.worlds[0].present();
-    let mut varying = Place::all(layout);
+    let mut varying = shown::places(layout);
     varying.retain(|place| near.worlds.iter().any(|world| differs(place, world.present(), here)));
     let fits = varying.len() <= if is_graph { MOST_LINES } else { 1 }
         && varying.iter().all(|it| it.cells.len() <= MOST_CELLS);
@@ -106,7 +106,7 @@ fn differences(places: &[Place], note: &str, state: &[i64], here: &[i64]) -> Vec
 /// Under recall, worlds with one present differ in their pasts.
 fn earlier_differences(play: &Play, world: &World, here: &World) -> Vec<Value> {
     let layout = &inspect::instance(&play.system).layout;
-    let places = Place::all(layout);
+    let places = shown::places(layout);
     let past = world.states.iter().zip(&here.states).enumerate().rev().skip(1);
     past.flat_map(|(time, (then, own))| differences(&places, &format!(" at {time}"), then, own))
         .collect()
