@@ -21,7 +21,12 @@ impl Drop for Server {
 
 impl Server {
     fn start(model: &str) -> Self {
-        let child = command(&["explore", model, "--no-open"]).spawn().unwrap();
+        Self::with_input(model, "")
+    }
+
+    fn with_input(model: &str, input: &str) -> Self {
+        let mut child = command(&["explore", model, "--no-open"]).spawn().unwrap();
+        child.stdin.take().unwrap().write_all(input.as_bytes()).unwrap();
         let (mut server, mut line) = (Self { child, authority: String::new() }, String::new());
         BufReader::new(server.child.stdout.as_mut().unwrap()).read_line(&mut line).unwrap();
         let port = line.strip_prefix("http://127.0.0.1:").and_then(|it| it.strip_suffix("/\n"));
@@ -107,4 +112,37 @@ fn it_plays_branches_and_saves() {
     let saved = server.call("/ask", json!("saved_run"));
     act(json!({"branch": 0}));
     assert_eq!(act(json!({"load": saved}))["branch"], 1);
+}
+
+#[test]
+fn it_shows_the_past_examples_and_only_the_tests_that_a_program_is_at() {
+    let text = "system alarm { view clock;
+        environment {
+            var ringing: bool = false;
+            var burnt: bool = false;
+            transition { burnt = burnt || ringing; ringing = any; }
+        }
+        protocol Guard {
+            observes ringing;
+            actions Run;
+            while !knows(once(ringing)) { step {} }
+            loop { step { if knows(burnt) { emit Run; } } }
+        }
+        example rings: eventually(ringing);
+    }";
+    let server = Server::with_input("-", text);
+    let act = |command: Value| server.call("/act", command)["play"].take();
+    let card = || {
+        let question = json!({"agents": {"first": 0, "expression": "previous(ringing)"}});
+        server.call("/ask", question)["agents"][0].take()
+    };
+    let test = |text: &str, holds| json!({"text": text, "holds": holds, "formula": format!("Guard.{text}")});
+    assert_eq!(card()["tests"][0], test("knows(once(ringing))", false));
+    assert_eq!(server.call("/ask", json!({"spec": "rings"}))["run"], "example");
+    assert_eq!(act(json!({"open_spec": "rings"}))["time"], 1);
+    assert_eq!(card()["tests"][0], test("knows(once(ringing))", true));
+    act(json!({"watch": "once(ringing)"}));
+    assert_eq!(act(json!({"take": 0}))["formulas"][0]["truths"], json!([false, true, true]));
+    assert_eq!(card()["tests"], json!([test("knows(burnt)", false)]));
+    assert_eq!((&card()["values"], &card()["states"]), (&json!(["false", "true"]), &json!("2")));
 }

@@ -70,7 +70,8 @@ pub fn doubters(doubt: &Doubt<System>) -> String {
 
 /// The run that comes with a verdict, and what to call it.
 pub fn evidence(verdict: &Verdict<System>) -> Option<(&'static str, &Explanation<System>)> {
-    verdict.counterexample().map(|why| ("counterexample", why))
+    let against = verdict.counterexample().map(|why| ("counterexample", why));
+    against.or_else(|| verdict.witness().map(|why| ("example", why)))
 }
 
 pub fn answer(play: &mut Play, question: Question) -> Result<Value, Refusal> {

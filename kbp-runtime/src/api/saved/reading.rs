@@ -9,7 +9,8 @@ use crate::api::{Error, Implementation, Run, System};
 
 impl<S: System> Implementation<S> {
     /// The run in some JSON: a [`Run`] that was serialized, or what the command's `run --json`,
-    /// `explain --json` or `check --json` wrote. Of the last it takes the first counterexample.
+    /// `explain --json` or `check --json` wrote. Of the last it takes the first counterexample,
+    /// or else the first example.
     /// It needs the `serde` feature.
     ///
     /// # Errors
