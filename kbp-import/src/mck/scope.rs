@@ -15,7 +15,7 @@ use crate::translate::{Common, Indexes, Interval, Scope, Sort, Value, condition,
 #[derive(Clone)]
 enum Bound {
     Agent(usize),
-    Value(Value),
+    Value(Box<Value>),
 }
 
 pub struct Reader<'a> {
@@ -174,7 +174,10 @@ impl<'a> Reader<'a> {
             _ => vec![truth(false, span), truth(true, span)],
         };
         self.common.charge(values.len(), span)?;
-        Ok(values.into_iter().map(|expr| Bound::Value(Value::new(expr, sort.clone()))).collect())
+        Ok(values
+            .into_iter()
+            .map(|expr| Bound::Value(Box::new(Value::new(expr, sort.clone()))))
+            .collect())
     }
 
     fn word(&mut self, word: &Name, span: Span, expected: Option<&Sort>) -> Result<Value> {
