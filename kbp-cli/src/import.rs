@@ -4,7 +4,7 @@ use std::path::Path;
 
 use kbp_import::{Claim, Format, Imported, Options};
 use kbp_model::source::Source;
-use kbp_runtime::untyped::System;
+use kbp_runtime::untyped::{self, System};
 use kbp_runtime::{Error, Model};
 
 use crate::arguments::{Common, FormatName};
@@ -56,7 +56,10 @@ pub fn print(
         return Err(Failure::input("`kbp import` reads the languages of MCMAS and MCK", help));
     };
     model.validate(&[], &[])?;
-    output.line(imported.text().trim_end())
+    // Its operators may nest deeper than the file's do.
+    let text = imported.text();
+    untyped::model("<translation>", &text).validate(&[], &[])?;
+    output.line(text.trim_end())
 }
 
 /// Whether the file has a formula of this name that its translation lacks.

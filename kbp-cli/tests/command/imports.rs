@@ -63,6 +63,8 @@ fn what_import_and_synth_print_gives_the_same_verdicts() {
             assert_eq!(verdicts(&piped(&["check", "-", "--json"], printed.stdout).stdout), wanted);
         }
     }
+    let deep = format!("x : Bool spec_obs = {} x", "EX ".repeat(200));
+    piped(&["import", "-", "--format", "mck"], deep).assert_stops(2, "<translation>");
     kbp(&["import", "robot.kbp"]).assert_stops(2, "--format ispl");
 }
 

@@ -17,7 +17,7 @@ mod transitions;
 use std::sync::Arc;
 
 use kbp_model::foreign::Files;
-use kbp_model::source::Diagnostic;
+use kbp_model::source::{Diagnostic, Span};
 use kbp_model::tree::{Def, Name, System};
 
 use self::declarations::Declarations;
@@ -36,6 +36,10 @@ use crate::{Beside, Format, Options, Result, Translation};
 pub fn read(files: &mut Files, options: Options, beside: Beside<'_>) -> Result<Translation> {
     let (source, mut comments) = (Arc::clone(files.main()), Comments::default());
     let mut script = parse(&source.text, 0, &mut comments.list)?;
+    if script.variables.is_empty() && script.agents.is_empty() {
+        let mistake = Diagnostic::new(Span::default(), "this script has no variable and no agent");
+        return Err(mistake.help("for a file of protocols, give the script that uses them"));
+    }
     let mut written = Table::default();
     for protocol in std::mem::take(&mut script.protocols) {
         written.declare(&protocol.name.clone(), protocol)?;

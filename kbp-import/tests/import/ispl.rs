@@ -167,3 +167,12 @@ fn a_mistake_names_its_place_and_its_remedy() {
         assert_has(&complaint(Ispl, &CROSSING.replacen(old, new, 1)), &parts);
     }
 }
+
+#[test]
+fn a_long_list_is_printed_on_several_lines() {
+    let words: Vec<_> = (0..60).map(|at| format!("word{at}")).collect();
+    let model =
+        single(&format!("x : {{{}}};", words.join(",")), "", "A.x = word59", "A.x = word59", "p;");
+    assert!(printed(Ispl, &model).lines().all(|line| line.len() <= 100));
+    assert_eq!(verdicts(Ispl, &model), "T");
+}

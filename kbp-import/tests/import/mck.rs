@@ -268,4 +268,5 @@ fn a_mistake_names_its_place_and_its_remedy() {
     for (old, new, parts) in cases {
         assert_has(&complaint(Mck, &ELECTION.replacen(old, new, 1)), &parts);
     }
+    assert_has(&complaint(Mck, ""), &["no variable and no agent"]);
 }

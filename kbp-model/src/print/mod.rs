@@ -6,7 +6,7 @@ mod wrap;
 pub use expressions::{expression_text, pattern_text, type_text};
 
 use self::expressions::{applied, at_least, binder_text, commas, each_text, guarded_text, name};
-use self::wrap::{INDENT, wrapped};
+use self::wrap::{INDENT, filled, wrapped};
 use crate::source::Span;
 use crate::tree::{
     Alternative, Arm, Assigned, Binder, Condition, Environment, Expr, Field, Fields, Matching,
@@ -50,6 +50,11 @@ struct Page {
 impl Page {
     fn line(&mut self, line: &str) {
         self.text.extend([&INDENT.repeat(self.depth), line, "\n"]);
+    }
+
+    /// A line that is broken after its commas where it is too long.
+    fn list(&mut self, line: &str) {
+        self.line(&filled(line, self.depth));
     }
 
     /// Notes what the next line is printed for.
@@ -118,7 +123,7 @@ impl Page {
                 format!("{mark}{}", with_fields(&variant.name, &variant.fields))
             });
             self.derives(&declared.derives);
-            self.line(&format!("enum {} {{ {variants} }}", name(&declared.name)));
+            self.list(&format!("enum {} {{ {variants} }}", name(&declared.name)));
         }
         for declared in &system.structs {
             let end = if declared.fields.are_named { "" } else { ";" };
@@ -189,7 +194,7 @@ impl Page {
             for (keyword, entries) in [("observes", &protocol.observes), ("reads", &protocol.reads)]
             {
                 for line in entries.chunk_by(|a, b| a.binders.is_empty() && b.binders.is_empty()) {
-                    page.line(&format!("{keyword} {};", commas(line, each_text)));
+                    page.list(&format!("{keyword} {};", commas(line, each_text)));
                 }
             }
             page.variables(&protocol.vars, &protocol.inits);
@@ -197,7 +202,7 @@ impl Page {
                 let actions = commas(&protocol.actions, |action| {
                     applied(&action.name, &action.payload, type_text)
                 });
-                page.line(&format!("actions {actions};"));
+                page.list(&format!("actions {actions};"));
             }
             page.gap();
             page.phases(&protocol.program);

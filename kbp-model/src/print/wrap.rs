@@ -72,3 +72,17 @@ pub(super) fn wrapped(expr: &Expr, depth: usize, column: usize) -> String {
         _ => flat,
     }
 }
+
+/// A list with commas, on as few lines as will hold it. The first is indented `depth` times.
+pub(super) fn filled(list: &str, depth: usize) -> String {
+    let (mut text, mut used) = (String::new(), INDENT.len() * depth);
+    for item in list.split_inclusive(", ") {
+        if used + item.len() > WIDTH && text.pop().is_some() {
+            text.extend(["\n", &INDENT.repeat(depth + 1)]);
+            used = INDENT.len() * (depth + 1);
+        }
+        text += item;
+        used += item.len();
+    }
+    text
+}
