@@ -28,7 +28,6 @@ fn a_skipped_formula_is_listed_and_the_status_is_not_0() {
 }
 
 #[test]
-#[ignore = "needs specs under their own view, or the standard program of an array of agents"]
 fn a_spec_of_our_own_that_cannot_be_decided_is_skipped_too() {
     let text = "system s { view clock; protocol A { loop { step {} } }
         spec far under recall: always(A.knows(A.x)); spec near under recall: next(A.knows(A.x)); }";
@@ -50,7 +49,6 @@ fn a_label_is_shown_with_its_spec() {
 }
 
 #[test]
-#[ignore = "needs specs under their own view, or the standard program of an array of agents"]
 fn what_import_and_synth_print_gives_the_same_verdicts() {
     for file in [CROSSING, "import/election.mck"] {
         let wanted = verdicts(&kbp(&["check", file, "--json"]).stdout);
@@ -69,7 +67,6 @@ fn what_import_and_synth_print_gives_the_same_verdicts() {
 }
 
 #[test]
-#[ignore = "needs the standard program of an array of agents"]
 fn the_other_commands_use_the_names_of_the_file() {
     let run = kbp(&["run", CROSSING, "--ticks", "0", "--json"]).json();
     assert_eq!(

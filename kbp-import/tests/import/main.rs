@@ -4,6 +4,7 @@ mod fuzz;
 mod ispl;
 mod limits;
 mod mck;
+mod programs;
 mod random;
 
 use kbp_import::{Format, Imported, Options};

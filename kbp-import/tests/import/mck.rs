@@ -6,7 +6,6 @@ use kbp_runtime::{View, untyped};
 use crate::{ELECTION, MUDDY, assert_has, complaint, model_of, printed, verdicts};
 
 #[test]
-#[ignore = "needs specs under their own view, or the standard program of an array of agents"]
 fn figure_3_needs_recall() {
     let all_know = r"X 4 Forall x:Agent() (Knows x muddy[x] \/ Knows x neg muddy[x])";
     let with = |head: &str, view: &str| format!("{head}\n{MUDDY}\nspec_{view}_xn = {all_know}");
@@ -49,7 +48,6 @@ const GLIMPSE: &str = r#"
     protocol "watch" (shown : observable Bool) begin skip end"#;
 
 #[test]
-#[ignore = "needs specs under their own view, or the standard program of an array of agents"]
 fn each_spec_has_its_own_view_and_runs_never_end() {
     for body in ["skip", "do True -> skip od", "do neg shown -> skip od"] {
         assert_eq!(
@@ -61,7 +59,6 @@ fn each_spec_has_its_own_view_and_runs_never_end() {
 }
 
 #[test]
-#[ignore = "needs specs under their own view, or the standard program of an array of agents"]
 fn programs_that_test_recall_give_only_a_first_part_of_each_run() {
     let with = |body: &str| GLIMPSE.replace("begin skip end", &format!("begin {body} end"));
     assert_eq!(verdicts(Mck, &with("if Knows Self secret -> <<Tell>> fi")), "TFTFT--T");
@@ -75,7 +72,7 @@ fn programs_that_test_recall_give_only_a_first_part_of_each_run() {
 }
 
 /// An agent with a local `n`, which sees a clock that stops at 7.
-fn program(body: &str, specs: &[&str]) -> String {
+pub fn program(body: &str, specs: &[&str]) -> String {
     let specs: String = specs.iter().map(|spec| format!("spec_obs = {spec}\n")).collect();
     format!(
         "type N = {{0..7}} now : N init_cond = now == 0 agent A \"p\" (now) transitions begin now := now + 1 end {specs}\
