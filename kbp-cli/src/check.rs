@@ -70,7 +70,9 @@ impl<'a> Finding<'a> {
         answer: Result<Verdict<System>, Error>,
     ) -> Result<Self, Error> {
         let verdict = match answer {
-            Err(Error::Undecidable { reason, .. }) => Err(reason),
+            Err(Error::Undecidable { reason, .. }) => {
+                Err(claim.and_then(|claim| claim.if_undecidable).map_or(reason, String::from))
+            }
             answer => Ok(answer?),
         };
         Ok(Self { name, claim, verdict })

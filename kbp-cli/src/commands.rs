@@ -22,8 +22,10 @@ pub fn execute(command: &Command, watchdog: &Watchdog) -> Result<Status, Failure
     let (model, imported) = model(common, prints_code, watchdog)?;
     let imported = imported.as_ref();
     let mut output = Output::open(common.output.as_deref(), &common.file, watchdog)?;
-    if let (Some(imported), Command::Import(_) | Command::Synth(_)) = (imported, command) {
-        import::warn_of_skipped(imported);
+    if let (Some(imported), Command::Check(_) | Command::Import(_) | Command::Synth(_)) =
+        (imported, command)
+    {
+        import::warn(imported, !matches!(command, Command::Check(_)));
     }
     if let Command::Import(_) = command {
         import::print(imported, &model, &mut output)?;

@@ -70,9 +70,11 @@ pub fn skips(imported: Option<&Imported>, name: &str) -> bool {
         .any(|claim| claim.name == name && claim.skipped.is_some())
 }
 
-/// Says which formulas a printed system lacks.
-pub fn warn_of_skipped(imported: &Imported) {
-    for Claim { name, skipped, .. } in &imported.claims {
-        skipped.iter().for_each(|reason| tell(&format!("warning: {name} is left out: {reason}\n")));
+/// Says which formulas may be read otherwise than was meant, and which a printed system lacks.
+pub fn warn(imported: &Imported, is_printed: bool) {
+    for Claim { name, skipped, warning, .. } in &imported.claims {
+        let left_out =
+            skipped.iter().filter(|_| is_printed).map(|why| format!("is left out: {why}"));
+        left_out.chain(warning.clone()).for_each(|text| tell(&format!("warning: {name} {text}\n")));
     }
 }

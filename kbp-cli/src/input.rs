@@ -40,7 +40,8 @@ pub fn read_text(path: &Path, help: &str) -> Result<Input, Failure> {
 }
 
 pub fn read(path: &Path) -> Result<Input, Failure> {
-    let help = "give a .kbp file, a .rs file with `kbp!` blocks, or `-` for standard input";
+    let help =
+        "give a .kbp, .ispl or .mck file, a .rs file with `kbp!` blocks, or `-` for standard input";
     let Input { name, text } = read_text(path, help)?;
     let mut after_kbp = text.split("kbp").skip(1);
     if path.extension().is_some_and(|extension| extension == "rs")

@@ -49,7 +49,7 @@ pub fn text_with_comments(imported: &Imported) -> String {
         };
         notes.push((line, start, comment.text.clone()));
     }
-    for Claim { name, label, span, skipped } in &imported.claims {
+    for Claim { name, label, span, skipped, .. } in &imported.claims {
         let left_out = skipped.as_ref().map(|reason| {
             format!(
                 "{name} is left out, since {reason}:\n    {}",

@@ -58,6 +58,16 @@ pub struct Claim {
     pub span: Span,
     /// Why the system has no spec for it, if it has none.
     pub skipped: Option<String>,
+    /// The reason to give, in the terms of the file, should its spec prove undecidable.
+    pub if_undecidable: Option<&'static str>,
+    /// What its author may not expect. It goes on from the name.
+    pub warning: Option<String>,
+}
+
+impl Claim {
+    fn new(name: String, span: Span) -> Self {
+        Self { name, label: None, span, skipped: None, if_undecidable: None, warning: None }
+    }
 }
 
 /// A file as a kbp system.

@@ -62,7 +62,8 @@ impl<'t> Tokens<'t> {
         found.map_or(RuleResult::Failed, |found| RuleResult::Matched(at, found))
     }
 
-    fn overflow<T>(&self, span: Span) -> Parsed<T> {
+    /// Fails, because this nests too deeply.
+    pub fn overflow<T>(&self, span: Span) -> Parsed<T> {
         self.too_deep.set(self.too_deep.get().or(Some(span)));
         Err("")
     }

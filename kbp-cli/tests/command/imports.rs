@@ -38,6 +38,18 @@ fn a_spec_of_our_own_that_cannot_be_decided_is_skipped_too() {
 }
 
 #[test]
+fn warnings_and_reasons_are_in_the_terms_of_the_file() {
+    let text = model(CROSSING).replace("<trains> F", "CTL* E G east_inside or F");
+    let outcome = piped(&["check", "-", "--format", "ispl"], text);
+    let warning = "warning: formula_5 is read as `can(always(east_inside || eventually(";
+    assert!(outcome.stderr.starts_with(warning), "{outcome:?}");
+
+    let text = r#"x : Bool agent A "p" () spec_spr = G Knows A x protocol "p" () begin do True -> skip od end"#;
+    let outcome = piped(&["check", "-", "--format", "mck"], text);
+    assert!(outcome.status == 4 && outcome.stdout.contains("write `X k`"), "{outcome:?}");
+}
+
+#[test]
 fn a_label_is_shown_with_its_spec() {
     let arguments = ["check", "import/election.mck", "--spec", "spec_1"];
     assert!(kbp(&arguments).result().ends_with("spec_1 \"never too low\": holds\n"));

@@ -7,12 +7,12 @@ use kbp_model::tree::{
 use kbp_model::walk;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::declarations::{Agent, Declarations};
+use super::declarations::{Agent, Declarations, ENVIRONMENT};
 use super::scope::{Part, Reader, misplaced_action};
 use super::syntax::{self, Model};
 use crate::Result;
 use crate::guards::branch;
-use crate::names::{Names, Table};
+use crate::names::{Names, Table, words};
 use crate::nodes::{any, connect, emit, fault, forever, named, not, truth};
 use crate::term::{Form, Term};
 use crate::translate::{Common, Enums, Sort, Store, assignment, condition};
@@ -38,13 +38,12 @@ pub fn translate(
                     .collect::<Block>(),
             );
         }
-        let step =
-            step(written, agent, evolution, Reader::new(declared, common, Part::Protocol(at)))?;
+        let reader = Reader::new(declared, common, Part::Protocol(at));
+        let step = step(written, agent, evolution, may_do_nothing(model, written), reader)?;
         system.protocols[at].program = vec![forever(step, written.protocol.span)];
     }
     // The agents read the environment's variables, so those change last.
-    let environment =
-        usize::from(declared.agents.position(super::declarations::ENVIRONMENT).is_some());
+    let environment = usize::from(declared.agents.position(ENVIRONMENT).is_some());
     transition.rotate_left(environment);
     system.environment.transition = simultaneous(transition.concat(), &mut declared.names);
     Ok(())
@@ -124,11 +123,31 @@ fn update(enums: &Enums, lines: Lines) -> Block {
     branch(enums, lines, Block::new(), Span::default())
 }
 
+/// Whether it can happen, and matter, that an agent takes none of its actions. MCMAS leaves the
+/// bits of the action free if the environment's `Protocol` is empty, and some patterns may be spare.
+fn may_do_nothing(model: &Model, agent: &syntax::Agent) -> bool {
+    let is_free = agent.protocol.lines.is_empty() && agent.protocol.other.is_none();
+    let count = words(&agent.actions).entries().len();
+    let tests_it = |tester: &syntax::Agent| {
+        let is_its_action = |form: &Form| match form {
+            Form::Word(word) => word.text == "Action" && tester.name.text == ENVIRONMENT,
+            Form::Member(of, word) => word.text == "Action" && of.text == ENVIRONMENT,
+            _ => false,
+        };
+        tester.evolution.iter().any(|line| line.condition.find(&is_its_action).is_some())
+    };
+    agent.name.text == ENVIRONMENT
+        && is_free
+        && (count == 1 || !count.is_power_of_two())
+        && model.agents.iter().any(tests_it)
+}
+
 /// Picks an allowed action, and then follows the `evolution`.
 fn step(
     written: &syntax::Agent,
     agent: &Agent,
     evolution: Vec<Lines>,
+    may_do_nothing: bool,
     mut reader: Reader<'_>,
 ) -> Result<Block> {
     let (protocol, what) = (&written.protocol, format!("action of `{}`", written.name.text));
@@ -164,10 +183,11 @@ fn step(
         [emit(action, Vec::new(), span)].into_iter().chain(updates).collect()
     };
     let mut fallback = Vec::new();
-    for (name, _) in crate::names::words(others).entries() {
+    for (name, _) in words(others).entries() {
         fallback
             .push((truth(true, name.span), act(agent.actions.require(name, &what)?, name.span)));
     }
+    fallback.extend(may_do_nothing.then(|| (truth(true, protocol.span), Block::new())));
     let stuck = allowed
         .first()
         .filter(|_| fallback.is_empty())

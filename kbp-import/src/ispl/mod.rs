@@ -5,18 +5,19 @@
 //! other agents do: only `transition` sees that, so those variables move to the environment.
 
 mod behaviour;
-mod brackets;
 mod declarations;
+mod grouping;
 mod scope;
 mod syntax;
 
 use kbp_model::foreign::Files;
+use kbp_model::print::expression_text;
 use kbp_model::source::{Diagnostic, Span};
-use kbp_model::tree::{Def, System, View};
+use kbp_model::tree::{Def, Expr, System, View};
 
 use self::declarations::Declarations;
 use self::scope::{Part, Reader};
-use self::syntax::Model;
+use self::syntax::{Formula, Model};
 use crate::comments::Comments;
 use crate::lex::lex;
 use crate::names::system_name;
@@ -78,13 +79,25 @@ fn conditions(
 
 fn formulas(model: &Model, mut reader: Reader<'_>, system: &mut System) -> Result<Vec<Claim>> {
     let mut claims = Vec::new();
-    for (at, formula) in model.formulas.iter().enumerate() {
-        let (name, span) = (format!("formula_{}", at + 1), formula.span);
-        let skipped = formula.undecidable().map(String::from);
-        if skipped.is_none() {
-            system.specs.push(spec(&name, condition(&mut reader, formula)?, span));
+    for (at, Formula { term, usual }) in model.formulas.iter().enumerate() {
+        let mut claim = Claim::new(format!("formula_{}", at + 1), term.span);
+        claim.skipped = term.undecidable().map(String::from);
+        if claim.skipped.is_none() {
+            let formula = condition(&mut reader, term)?;
+            if let Some(usual) = usual {
+                claim.warning = regrouped(&formula, &condition(&mut reader, usual)?);
+            }
+            system.specs.push(spec(&claim.name, formula, term.span));
         }
-        claims.push(Claim { name, label: None, span, skipped });
+        claims.push(claim);
     }
     Ok(claims)
+}
+
+/// A warning, if MCMAS reads a formula against the usual precedence.
+fn regrouped(formula: &Expr, usual: &Expr) -> Option<String> {
+    let (read, usual) = (expression_text(formula), expression_text(usual));
+    (read != usual).then(|| {
+        format!("is read as `{read}`, as MCMAS reads it under `CTL*`; add brackets if you mean `{usual}`")
+    })
 }

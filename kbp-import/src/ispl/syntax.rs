@@ -3,7 +3,7 @@
 use kbp_model::source::Span;
 use kbp_model::tree::{Modality, Name, Operator, Sharing};
 
-use super::brackets::unless_unclear;
+use super::grouping::{self, Grouping, Infix, Operand, Prefix};
 use crate::Result;
 use crate::term::{Form, Members, STRATEGIES, Temporal, Term};
 use crate::tokens::Tokens;
@@ -21,7 +21,20 @@ pub struct Model {
     pub initial: Term,
     pub groups: Vec<(Name, Vec<Name>)>,
     pub fairness: Vec<Term>,
-    pub formulas: Vec<Term>,
+    pub formulas: Vec<Formula>,
+}
+
+pub struct Formula {
+    pub term: Term,
+    /// Under `CTL*`: how the usual precedence would group it.
+    pub usual: Option<Term>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Logic {
+    Ctl,
+    Ltl,
+    CtlStar(Grouping),
 }
 
 pub struct Agent {
@@ -83,7 +96,7 @@ peg::parser! {
               propositions:section("Evaluation", <proposition()*>)?
               initial:section("InitStates", <terminated(<condition()>)>)
               groups:section("Groups", <group()*>)?
-              fairness:section("Fairness", <terminated(<formula(false)>)*>)?
+              fairness:section("Fairness", <terminated(<formula(Logic::Ctl)>)*>)?
               formulas:section("Formulae", <terminated(<claim()>)*>)?
             {
                 Model {
@@ -198,52 +211,75 @@ peg::parser! {
             }
         >)
 
-        // Formulas. Those of LTL and CTL* are `linear`: their path operators may stand anywhere.
+        // Formulas. Outside CTL, path operators may stand anywhere.
 
-        rule claim() -> Term
-            = from:position!() quiet!{"LTL"} inner:formula(true) span:since(from) { Term { span, ..inner } }
-            / from:position!() quiet!{"CTL" "*"} inner:formula(true) span:since(from) { Term { span, ..unless_unclear(inner) } }
-            / term(<quiet!{"LDL" / "CDL" "*"} dynamic()+ { Form::Undecidable(DYNAMIC_LOGIC) }>)
-            / formula(false)
+        rule claim() -> Formula
+            = &quiet!{"CTL" "*"} usual:&starred(Grouping::Usual)? term:starred(Grouping::Mcmas) { Formula { term, usual } }
+            / term:(
+                from:position!() quiet!{"LTL"} inner:formula(Logic::Ltl) span:since(from) { Term { span, ..inner } }
+                / term(<quiet!{"LDL" / "CDL" "*"} dynamic()+ { Form::Undecidable(DYNAMIC_LOGIC) }>)
+                / formula(Logic::Ctl)
+              ) { Formula { term, usual: None } }
+
+        rule starred(grouping: Grouping) -> Term
+            = from:position!() "CTL" "*" inner:formula(Logic::CtlStar(grouping)) span:since(from) { Term { span, ..inner } }
 
         // Inside brackets, dynamic logic has a `;` of its own.
         rule dynamic()
             = ("(" / "[" / "<") nested(<(dynamic() / ";")* { true }>) (")" / "]" / ">")
             / !("(" / "[" / "<" / ")" / "]" / ">" / ";" / "end") quiet!{[_]}
 
-        rule formula(linear: bool) -> Term = joined("->", Operator::Implies,
-            <joined("or", Operator::Or, <joined("and", Operator::And, <until(linear)>)>)>)
+        rule formula(logic: Logic) -> Term
+            = grouping:quiet!{ {? if let Logic::CtlStar(grouping) = logic { Ok(grouping) } else { Err("") } } }
+              from:position!() first:run(logic) rest:(infix:infix() next:run(logic) { (infix, next) })* span:since(from) tokens:tokens()
+              {? grouping::group(grouping, first, rest).map_or_else(|| tokens.overflow(span), Ok) }
+            / only(!matches!(logic, Logic::CtlStar(_))) term:joined("->", Operator::Implies,
+                <joined("or", Operator::Or, <joined("and", Operator::And, <until(logic)>)>)>) { term }
 
-        rule until(linear: bool) -> Term
-            = first:prefixed(linear) rest:(only(linear) quiet!{"U"} term:prefixed(linear) { term })* tokens:tokens() {?
+        rule run(logic: Logic) -> Operand
+            = prefixes:(from:position!() prefix:path_prefix() span:since(from) { (prefix, span) })* term:prefixed(logic) { (prefixes, term) }
+
+        // Before one of these tokens, a letter is a name.
+        rule path_prefix() -> Prefix = quiet!{
+            prefix:("!" { Prefix::Not } / modality:modality() { Prefix::Modal(modality) } / operator:temporal() { Prefix::Temporal(operator) })
+            !("." / ";" / ")" / infix()) { prefix }
+        }
+
+        rule infix() -> Infix = quiet!{
+            "and" { Infix::Connective(Operator::And) } / "or" { Infix::Connective(Operator::Or) }
+            / "->" { Infix::Connective(Operator::Implies) } / "U" { Infix::Until }
+        }
+
+        rule until(logic: Logic) -> Term
+            = first:prefixed(logic) rest:(only(logic != Logic::Ctl) quiet!{"U"} term:prefixed(logic) { term })* tokens:tokens() {?
                 tokens.fold(first, rest, |first, then| {
                     let end = then.span;
                     (Form::Until(first, Box::new(then)), end)
                 })
             }
 
-        rule prefixed(linear: bool) -> Term = term(<prefix(linear)>) / bracketed(<formula(linear)>) / atom()
+        rule prefixed(logic: Logic) -> Term = term(<prefix(logic)>) / bracketed(<formula(logic)>) / atom()
 
-        rule prefix(linear: bool) -> Form
-            = quiet!{"!"} inner:nested(<until(linear)>) { Form::Not(Box::new(inner)) }
-            / from:position!() operator:branching() inner:inner(linear) span:since(from)
+        rule prefix(logic: Logic) -> Form
+            = quiet!{"!"} inner:nested(<until(logic)>) { Form::Not(Box::new(inner)) }
+            / from:position!() operator:branching() inner:inner(logic) span:since(from)
               { Term::branching(operator.0, operator.1(inner), span) }
-            / only(linear) operator:temporal() inner:inner(linear) { operator(inner) }
-            / only(linear) modality:modality() inner:inner(linear) { Form::Modal(modality, inner) }
-            / only(!linear) modality:modality() path:term(<bracketed_until()>) { Form::Modal(modality, Box::new(path)) }
-            / quiet!{"K"} known:known(linear) { Form::Knows(known.0, known.1) }
-            / sharing:sharing() known:known(linear) { Form::Group(sharing, Members::Named(known.0), known.1) }
-            / quiet!{"O"} known(linear) { Form::Undecidable(OBLIGATIONS) }
-            / quiet!{"<"} name() ">" (temporal() inner(linear) {} / bracketed_until() {}) { Form::Undecidable(STRATEGIES) }
+            / only(logic != Logic::Ctl) operator:temporal() inner:inner(logic) { operator(inner) }
+            / only(logic != Logic::Ctl) modality:modality() inner:inner(logic) { Form::Modal(modality, inner) }
+            / only(logic == Logic::Ctl) modality:modality() path:term(<bracketed_until()>) { Form::Modal(modality, Box::new(path)) }
+            / quiet!{"K"} known:known(logic) { Form::Knows(known.0, known.1) }
+            / sharing:sharing() known:known(logic) { Form::Group(sharing, Members::Named(known.0), known.1) }
+            / quiet!{"O"} known(logic) { Form::Undecidable(OBLIGATIONS) }
+            / quiet!{"<"} name() ">" (temporal() inner(logic) {} / bracketed_until() {}) { Form::Undecidable(STRATEGIES) }
 
-        rule inner(linear: bool) -> Box<Term> = inner:nested(<prefixed(linear)>) { Box::new(inner) }
+        rule inner(logic: Logic) -> Box<Term> = inner:nested(<prefixed(logic)>) { Box::new(inner) }
 
         rule bracketed_until() -> Form
-            = "(" first:nested(<formula(false)>) "U" then:nested(<formula(false)>) ")"
+            = "(" first:nested(<formula(Logic::Ctl)>) "U" then:nested(<formula(Logic::Ctl)>) ")"
             { Form::Until(Box::new(first), Box::new(then)) }
 
-        rule known(linear: bool) -> (Name, Box<Term>)
-            = "(" who:name() "," fact:nested(<formula(linear)>) ")" { (who, Box::new(fact)) }
+        rule known(logic: Logic) -> (Name, Box<Term>)
+            = "(" who:name() "," fact:nested(<formula(logic)>) ")" { (who, Box::new(fact)) }
 
         rule modality() -> Modality = quiet!{ "A" { Modality::Must } / "E" { Modality::Can } }
 

@@ -1,5 +1,7 @@
 //! The types, variables and agents that an MCK script declares.
 
+use std::rc::Rc;
+
 use kbp_model::limits::{AGENTS, NESTING};
 use kbp_model::print::expression_text;
 use kbp_model::source::{Diagnostic, Span};
@@ -11,6 +13,7 @@ use super::script::{self, Kind, Length, Protocol, Script, Start, Values};
 use crate::Result;
 use crate::names::{Names, Table, words};
 use crate::nodes::{action, each, int, named, protocol, range, truth, var};
+use crate::term::Term;
 use crate::tokens::too_deep;
 use crate::translate::{Common, Indexes, Interval, Sort, Value};
 
@@ -48,6 +51,8 @@ pub struct Agent {
     pub protocol: String,
     /// Its parameters and its locals.
     pub members: Table<Meaning>,
+    /// The defines of its protocol.
+    pub defines: Rc<[(Name, Term)]>,
     pub actions: Table<Name>,
     /// The identifiers that its locals have.
     pub names: Names,
@@ -260,15 +265,13 @@ impl Declarations {
         protocol.actions = actions.values().map(|name| action(name.clone(), Vec::new())).collect();
         let agent = self.agents.at_mut(at);
         (agent.members, agent.actions, agent.names) = (members, actions, names);
+        agent.defines = Rc::clone(&written.defines);
         Ok(())
     }
 
     /// An array with one element for each agent also fits a parameter of that length.
     fn fits(&self, argument: &Sort, parameter: &Sort, common: &Common) -> bool {
-        let count = |indexes| match indexes {
-            Indexes::Numbers { count, .. } => count,
-            Indexes::Enum(of) => common.enums.words(of).entries().len() as i64,
-        };
+        let count = |indexes| common.enums.count(indexes);
         match (argument, parameter) {
             (Sort::Array(a, of_a), Sort::Array(b, of_b)) => {
                 let are_numbered_alike = [of_a, of_b].iter().all(|indexes| match **indexes {
@@ -285,8 +288,8 @@ impl Declarations {
 
 impl Agent {
     fn new(name: Name, protocol: &Name) -> Self {
-        let (members, actions, names) = Default::default();
-        Self { name, protocol: protocol.text.clone(), members, actions, names }
+        let (members, defines, actions, names) = Default::default();
+        Self { name, protocol: protocol.text.clone(), members, defines, actions, names }
     }
 }
 

@@ -3,7 +3,8 @@
 use kbp_model::print::expression_text;
 use kbp_model::source::{Diagnostic, Span};
 use kbp_model::tree::{
-    Action, Assigned, Block, ExprKind, Name, Phase, PhaseKind, StatementKind, System,
+    Action, Assigned, Block, Expr, ExprKind, Name, Operator, Phase, PhaseKind, StatementKind,
+    System,
 };
 use kbp_model::walk;
 use rustc_hash::FxHashMap;
@@ -15,10 +16,11 @@ use super::scope::Reader;
 use super::script::{Kind, Protocol, Start, Statement};
 use super::transitions::{Write, branches};
 use crate::Result;
+use crate::guards::branch;
 use crate::names::{Names, camel_case};
-use crate::nodes::{action, at, emit, named};
-use crate::term::Term;
-use crate::translate::{Common, Value, assignment, condition, value};
+use crate::nodes::{action, all, at, binary, emit, fault, named, truth};
+use crate::term::{Form, Term};
+use crate::translate::{Common, Sort, Value, assignment, condition, size, value};
 
 /// What the rest of the translation needs to know of the protocols.
 #[derive(Default)]
@@ -52,7 +54,7 @@ pub fn translate(
     }
     let (mut reader, mut names) =
         (Reader::of_agent(declared, common, position), agent.names.clone());
-    for (written, body) in &written.defines {
+    for (written, body) in written.defines.iter() {
         let name = names.fresh_beside(&declared.names, written);
         let (meaning, body) = define(&mut reader, &name, body)?;
         reader.defines.declare(written, meaning)?;
@@ -83,17 +85,13 @@ pub fn translate(
 }
 
 /// What a define that is to have this `name` means, and its body.
-pub fn define(
-    reader: &mut Reader<'_>,
-    name: &Name,
-    body: &Term,
-) -> Result<(Meaning, kbp_model::tree::Expr)> {
+pub fn define(reader: &mut Reader<'_>, name: &Name, body: &Term) -> Result<(Meaning, Expr)> {
     if let Some(temporal) = body.find(&|form| form.is_temporal()) {
         return Err(Diagnostic::new(temporal.span, "a define takes no operator of time")
             .help("write it in the spec"));
     }
     let Value { expr, sort, .. } = value(reader, body, None)?;
-    let role = Role::Define { has_knowledge: std::mem::take(&mut reader.has_seen_knowledge) };
+    let role = reader.role_of_define();
     Ok((Meaning { value: Value::new(named(name, name.span), sort), role }, expr))
 }
 
@@ -168,33 +166,70 @@ impl Program<'_> {
         source: &Term,
         span: Span,
     ) -> Result<Block> {
-        let place = reader.place(written, Role::Shared)?;
+        let sort = reader.place(written, Role::Shared)?.sort;
+        let mut arms = Vec::new();
+        for (guard, place) in fixed_places(reader, written)? {
+            let name = self.writer(reader, Value::new(place, sort.clone()), written.span);
+            let emit = |value| StatementKind::Emit(at(&name, span), vec![value]);
+            arms.push((guard, assignment(reader, &sort, source, span, emit)?));
+        }
+        let mistake = Diagnostic::new(written.span, "an index here is outside its array");
+        if arms.len() > 1 {
+            reader.common.remedies.push(mistake.help("test the index first, or narrow its type"));
+        }
+        let otherwise = vec![fault("index_of_the_array", written.span)];
+        Ok(branch(&reader.common.enums, arms, otherwise, span))
+    }
+
+    /// The action that writes a place.
+    fn writer(&mut self, reader: &Reader<'_>, place: Value, span: Span) -> Name {
         let mut root = &place.expr;
-        while let ExprKind::Index(base, index) = &root.kind {
-            if walk::any(index, &mut |part| matches!(part.kind, ExprKind::Name(_))) {
-                let mistake =
-                    Diagnostic::new(index.span, "kbp takes only a constant index in a `write`");
-                return Err(mistake.help("use an `if` with a branch for each index"));
-            }
+        while let ExprKind::Index(base, _) = &root.kind {
             root = base;
         }
         let name = self.by_place.entry(expression_text(&place.expr)).or_insert_with(|| {
             let name = self.taken.fresh(
                 &format!("Write{}", camel_case(&expression_text(root).replace("r#", ""))),
-                written.span,
+                span,
             );
-            self.actions.push(action(
-                name.clone(),
-                vec![reader.common.enums.type_of(&place.sort, written.span)],
-            ));
+            self.actions
+                .push(action(name.clone(), vec![reader.common.enums.type_of(&place.sort, span)]));
             let agent = reader.declared.agents.entries()[self.position].1.name.clone();
             self.writes.push(Write { agent, action: name.clone(), place: place.expr.clone() });
             name
         });
-        assignment(reader, &place.sort, source, span, |value| {
-            StatementKind::Emit(at(name, span), vec![value])
-        })
+        name.clone()
     }
+}
+
+/// The places with constant indexes that a place can be, each with the condition that it is.
+fn fixed_places(reader: &mut Reader<'_>, written: &Term) -> Result<Vec<(Expr, Expr)>> {
+    let (place, span) = (value(reader, written, None)?.expr, written.span);
+    let (Form::Index(base, _), ExprKind::Index(_, index)) = (&written.form, &place.kind) else {
+        return Ok(vec![(truth(true, span), place)]);
+    };
+    let varies =
+        walk::any(index, &mut |part| matches!(part.kind, ExprKind::Name(_) | ExprKind::Field(..)));
+    let cases = match value(reader, base, None)?.sort {
+        Sort::Array(_, indexes) if varies => {
+            let is =
+                |fixed: Expr| (binary((**index).clone(), Operator::Eq, fixed.clone(), span), fixed);
+            let count = reader.common.enums.count(indexes);
+            reader.common.charge(count.saturating_mul(size(index)), span)?;
+            (0..count).map(|at| is(reader.common.enums.index(indexes, at, span))).collect()
+        }
+        _ => vec![(truth(true, span), (**index).clone())],
+    };
+    let mut places = Vec::new();
+    for (outer, array) in fixed_places(reader, base)? {
+        for (inner, index) in &cases {
+            let mut copy = |expr| reader.common.copy(expr);
+            let guard = all([copy(&outer)?, copy(inner)?], span);
+            let kind = ExprKind::Index(Box::new(copy(&array)?), Box::new(copy(index)?));
+            places.push((guard, Expr { kind, span }));
+        }
+    }
+    Ok(places)
 }
 
 fn store(reader: &mut Reader<'_>, place: &Term, source: &Term) -> Result<Block> {

@@ -9,7 +9,9 @@ use crate::Result;
 use crate::names::{Table, unknown};
 use crate::nodes::{at, binary, connect, field, int, named, truth};
 use crate::term::{Form, Members, Range, Term};
-use crate::translate::{Common, Indexes, Interval, Scope, Sort, Value, condition, value, value_of};
+use crate::translate::{
+    Common, Indexes, Interval, Scope, Sort, Value, condition, size, value, value_of,
+};
 
 /// What a quantifier or a `for` binds a name to.
 #[derive(Clone)]
@@ -186,6 +188,7 @@ impl<'a> Reader<'a> {
         }
         let is_bound = self.binding(&word.text).is_some();
         if let Some(meaning) = self.meaning(&word.text).filter(|_| !is_bound).cloned() {
+            self.common.charge(size(&meaning.value.expr) - 1, span)?;
             return Ok(self.used(&meaning, self.owner.filter(|_| self.is_outside), span));
         }
         let enums = &self.common.enums;
@@ -243,6 +246,11 @@ impl<'a> Reader<'a> {
                 span,
             ));
         }
+        let define = agent.defines.iter().position(|define| define.0.text == name.text);
+        if let Some(define) = define.filter(|_| self.owner.is_none()) {
+            let meaning = self.written_out(position, define)?;
+            return Ok(self.used(&meaning, None, span));
+        }
         let Some(action) = agent.actions.get(&name.text) else {
             return Err(unknown(
                 name,
@@ -260,6 +268,24 @@ impl<'a> Reader<'a> {
         let kind =
             ExprKind::Does(Box::new(named(&agent.name, of.span)), at(action, name.span), None);
         Ok(Value::new(Expr { kind, span }, Sort::Bool))
+    }
+
+    /// A define of an agent's protocol, which has no name outside that.
+    fn written_out(&mut self, agent: usize, define: usize) -> Result<Meaning> {
+        let defines = &self.agent_at(agent).defines;
+        let mut reader = Reader::of_agent(self.declared, self.common, agent);
+        reader.is_outside = true;
+        for (name, body) in &defines[..=define] {
+            let value = value(&mut reader, body, None)?;
+            let role = reader.role_of_define();
+            reader.defines.declare(name, Meaning { value, role })?;
+        }
+        Ok(reader.defines.entries()[define].1.clone())
+    }
+
+    /// The role of the define that has just been read.
+    pub fn role_of_define(&mut self) -> Role {
+        Role::Define { has_knowledge: std::mem::take(&mut self.has_seen_knowledge) }
     }
 
     fn element(&mut self, base: &Term, index: &Term, span: Span) -> Result<Value> {
@@ -306,8 +332,8 @@ impl<'a> Reader<'a> {
         self.has_seen_knowledge = true;
         Ok(match form {
             Form::Knows(who, fact) => {
-                let agent =
-                    Some(self.require_agent(who)?).filter(|&agent| self.owner != Some(agent));
+                let agent = Some(self.require_agent(who)?)
+                    .filter(|&agent| self.is_outside || self.owner != Some(agent));
                 let agent =
                     agent.map(|agent| Box::new(named(&self.agent_at(agent).name, who.span)));
                 ExprKind::Knows(Attitude::Knows, agent, Box::new(condition(self, fact)?))

@@ -1,5 +1,7 @@
 //! An MCK script as it was written.
 
+use std::rc::Rc;
+
 use kbp_model::source::Span;
 use kbp_model::tree::{Name, View};
 
@@ -61,7 +63,7 @@ pub struct Protocol {
     pub name: Name,
     pub parameters: Vec<Variable>,
     pub locals: Vec<Variable>,
-    pub defines: Vec<(Name, Term)>,
+    pub defines: Rc<[(Name, Term)]>,
     pub start: Start,
     pub body: Statement,
 }

@@ -18,6 +18,10 @@ use crate::{Claim, Options, Result};
 
 const CUT_SHORT: &str = "the protocols run under perfect recall, which gives only a first part of each run; \
                          with `--view clock` they run for ever";
+const UNBOUNDED_RECALL: &str = "perfect recall can be followed only so far; \
+                                write `X k` in place of `G`, `F` and `U`, or give `--steps`";
+const UNFAIR_RECALL: &str = "perfect recall needs a fair future from every reachable state; \
+                             weaken `fairness`, or give `--steps`";
 
 struct Candidate {
     /// Its position among the claims.
@@ -39,12 +43,8 @@ pub fn translate(
 ) -> Result<Vec<Claim>> {
     let (mut claims, mut candidates) = (Vec::new(), Vec::new());
     for (at, written) in script.specs.iter().enumerate() {
-        let mut claim = Claim {
-            name: format!("spec_{}", at + 1),
-            label: written.label.clone(),
-            span: written.span,
-            skipped: None,
-        };
+        let mut claim = Claim::new(format!("spec_{}", at + 1), written.span);
+        claim.label.clone_from(&written.label);
         candidates.extend(candidate(written, at, &mut claim, Reader::global(declared, common))?);
         claims.push(claim);
     }
@@ -110,5 +110,11 @@ fn candidate(
     }
     let spec = spec(&claim.name, condition(&mut reader, formula)?, written.span);
     let view = reader.has_seen_knowledge.then_some(written.view);
-    Ok(Some(Candidate { claim: position, spec, view, lookahead: formula.lookahead() }))
+    let lookahead = formula.lookahead();
+    claim.if_undecidable = (view == Some(View::Recall)).then_some(if lookahead.is_some() {
+        UNFAIR_RECALL
+    } else {
+        UNBOUNDED_RECALL
+    });
+    Ok(Some(Candidate { claim: position, spec, view, lookahead }))
 }

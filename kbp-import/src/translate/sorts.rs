@@ -81,6 +81,22 @@ impl Enums {
         }
     }
 
+    /// How many elements an array has.
+    pub fn count(&self, indexes: Indexes) -> usize {
+        match indexes {
+            Indexes::Numbers { count, .. } => usize::try_from(count).unwrap_or(usize::MAX),
+            Indexes::Enum(of) => self.words(of).entries().len(),
+        }
+    }
+
+    /// What our language indexes the element at a position with.
+    pub fn index(&self, indexes: Indexes, position: usize, span: Span) -> Expr {
+        match indexes {
+            Indexes::Numbers { .. } => int(position as i64, span),
+            Indexes::Enum(of) => self.nth(of, position, span),
+        }
+    }
+
     pub fn first_with(&self, word: &str) -> Option<usize> {
         self.by_word.get(word).copied()
     }

@@ -1,8 +1,10 @@
 //! What the random models leave out: names, comments, messages and formulas that are skipped.
 
 use kbp_import::Format::Ispl;
+use kbp_import::Options;
+use kbp_model::print::expression_text;
 
-use crate::{CROSSING, assert_has, complaint, printed, verdicts};
+use crate::{CROSSING, assert_has, complaint, printed, read, verdicts};
 
 /// One agent `A`, with the action `go` and the proposition `p`.
 pub fn single(vars: &str, evolution: &str, p: &str, initial: &str, formulas: &str) -> String {
@@ -59,31 +61,34 @@ fn linear_formulas_speak_of_one_run() {
     assert_eq!(verdicts(Ispl, &model), "TFTTF");
 }
 
+/// The brackets are those that MCMAS 1.3.0 prints.
 #[test]
-fn a_formula_that_mcmas_groups_in_its_own_way_is_skipped() {
-    let check = |formula: &str| {
-        verdicts(
-            Ispl,
-            &single("x : boolean;", "", "A.x = true", "A.x = true", &format!("CTL* {formula};")),
+fn ctl_star_is_grouped_as_mcmas_groups_it_with_a_warning_if_that_is_unusual() {
+    let imported = |formula: &str| {
+        let text =
+            single("x : boolean;", "", "A.x = true", "A.x = true", &format!("CTL* {formula};"));
+        let imported = read(Ispl, &text, Options::default()).unwrap();
+        (
+            expression_text(&imported.foreign.system.specs[0].formula),
+            imported.claims[0].warning.is_some(),
         )
     };
-    for unclear in [
-        "E (G p -> F p)",
-        "A G p and p",
-        "E (p U p and p)",
-        "E ((F p) and p U p)",
-        "E (p and !X !X (p) or p)",
+    for (bare, bracketed, is_unusual) in [
+        ("E (G p -> F p)", "E (G (p -> (F p)))", true),
+        ("A G p and E F p", "A (G (p and (E (F p))))", true),
+        ("E (p U p and p)", "E (p U (p and p))", true),
+        ("E ((F p) and p U p)", "E (((F p) and p) U p)", true),
+        ("E (G p and p or p)", "E ((G (p and p)) or p)", true),
+        ("E (G E (F p) and p)", "E (G ((E (F p)) and p))", true),
+        ("E (G (p) -> p -> p)", "E (G (p -> (p -> p)))", true),
+        ("A (G p) and E (F p)", "(A (G p)) and (E (F p))", false),
+        ("E (p and p U p)", "E (p and (p U p))", false),
+        ("E (G !p -> F p)", "E ((G (!p)) -> (F p))", false),
+        ("E (G (p or p) and p)", "E ((G (p or p)) and p)", false),
+        ("E (!F p U p U p)", "E (!(((F p) U p) U p))", false),
     ] {
-        assert_eq!(check(unclear), "-", "{unclear}");
-    }
-    for clear in [
-        "E ((G p) -> F p)",
-        "A (G p) and p",
-        "E (p and p U p)",
-        "E (G !p -> F p)",
-        "E (G (p and p) or p)",
-    ] {
-        assert_eq!(check(clear), "T", "{clear}");
+        let (wanted, warns) = imported(bracketed);
+        assert_eq!((imported(bare), warns), ((wanted, is_unusual), false), "{bare}");
     }
 }
 
@@ -113,6 +118,27 @@ fn names_that_our_language_has_taken_still_work() {
             .replace("{A}", &format!("{{{name}}}"))
             .replace("K(A", &format!("K({name}"));
         assert_eq!(verdicts(Ispl, &agent), "T", "{name}");
+    }
+}
+
+/// The verdicts are those of MCMAS 1.3.0.
+#[test]
+fn an_empty_protocol_may_let_the_environment_take_no_action() {
+    for (actions, wanted) in [("a", "FT"), ("a, b", "TT"), ("a, b, c", "FT"), ("a, b, c, d", "TT")]
+    {
+        let acts =
+            format!("Environment.Action = {}", actions.replace(", ", " or Environment.Action = "));
+        let model = single(
+            "x : boolean;",
+            &format!("x = true if {acts};"),
+            "A.x = true",
+            "A.x = false",
+            "AX p; EX p;",
+        );
+        let environment = format!(
+            "Agent Environment Actions = {{{actions}}}; Protocol: end Protocol Evolution: end Evolution end Agent "
+        );
+        assert_eq!(verdicts(Ispl, &(environment + &model)), wanted, "{actions}");
     }
 }
 

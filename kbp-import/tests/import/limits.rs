@@ -24,6 +24,8 @@ fn nesting_works_up_to_the_limit_and_is_refused_past_it() {
             (Ispl, ispl(&around("(", "A.x = true", ")"), "p")),
             (Ispl, ispl("A.x = true", &around("K(A, ", "p", ")"))),
             (Ispl, ispl("A.x = true", &around("AX ", "p", ""))),
+            (Ispl, ispl("A.x = true", &format!("CTL* {}", around("E ", "p", "")))),
+            (Ispl, ispl("A.x = true", &format!("CTL* {}", around("(", "p", ")")))),
             (Mck, mck("skip", &around("(", "x", ")"))),
             (Mck, mck("skip", &around("X ", "x", ""))),
             (Mck, mck(&("if x -> ".repeat(depth - 1) + "skip" + &" fi".repeat(depth - 1)), "x")),
@@ -41,6 +43,7 @@ fn nesting_works_up_to_the_limit_and_is_refused_past_it() {
 fn a_long_chain_does_not_nest() {
     let chain = |term: &str, operator: &str| vec![term; 3000].join(operator);
     assert_eq!(verdicts(Ispl, &ispl(&chain("A.x = true", " and "), &chain("p", " or "))), "T");
+    assert_eq!(verdicts(Ispl, &ispl("A.x = true", &format!("CTL* {}", chain("p", " and ")))), "T");
     assert_eq!(
         verdicts(Mck, &mck(&chain("x := neg x", ";"), &format!("X ({})", chain("x", r" /\ ")))),
         "T"

@@ -157,6 +157,35 @@ fn a_read_sees_the_old_value_and_any_of_several_writes_may_win() {
 }
 
 #[test]
+fn a_write_may_have_an_index_that_varies() {
+    let script = r#"
+        type Row = {1..2}  type Side = {Left, Right}  grid : Bool[Row][Side]
+        init_cond = Forall r:Row (Forall s:Side (neg grid[r][s]))
+        agent A "p" (grid)
+        spec_obs = X Forall r:Row (Forall s:Side (grid[r][s] <=> r == A.row /\ s == A.side))
+        spec_obs = X grid[1][Left]
+        protocol "p" (grid : Bool[][]) row : Row  side : Side begin << grid[row][side].write(True) >> end"#;
+    assert_eq!(verdicts(Mck, script), "TF");
+    let wide = script
+        .replace("row : Row", "row : Wide")
+        .replace("type Side", "type Wide = {1..3} type Side");
+    assert_has(&complaint(Mck, &wide), &["outside its array", "model:7:"]);
+}
+
+#[test]
+fn a_spec_may_use_the_defines_of_a_protocol() {
+    let script = r#"
+        type N = {0..3}  bit : Bool  agent A "p" (bit)  agent B "p" (bit)
+        spec_obs = Forall x:Agent() (neg x.high /\ X 2 x.high)
+        spec_clk = A.sure <=> bit
+        spec_obs = X B.high
+        protocol "p" (seen : observable Bool) n : N
+        define more = n + 1  define high = more > 2  define sure = Knows Self seen
+        where all_init begin n := more; n := more end"#;
+    assert_eq!(verdicts(Mck, script), "TTF");
+}
+
+#[test]
 fn transitions_run_in_order_and_take_relations_and_loops() {
     let script = r#"
         {- Levels {- from 1 -} index an array. -}

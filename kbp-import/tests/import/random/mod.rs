@@ -56,8 +56,7 @@ fn models_and_their_printed_forms_agree_with_an_explicit_reading() {
     assert!(truths[0] > 200 && truths[1] > 200 && faults > 10, "{truths:?}, {faults}");
 }
 
-/// MCMAS goes on in silence where kbp reports an error, so only verdicts are compared. Only the last
-/// formula can be skipped.
+/// MCMAS goes on in silence where kbp reports an error, so only verdicts are compared.
 #[test]
 #[ignore = "needs a built MCMAS, whose path is in the variable MCMAS"]
 fn models_agree_with_mcmas() {
