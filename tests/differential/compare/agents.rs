@@ -64,16 +64,20 @@ fn follow(pair: &mut Pair, name: &str, seed: u64, run: &Run<System>) {
     }
 }
 
+pub fn act_alone(pair: &mut Pair) {
+    for name in pair.runs.agents() {
+        let seed = pair.fresh_seed();
+        let simulation = pair.system.simulator().seed(seed).start(Partial::new()).unwrap();
+        let run = simulation.run_until(pair.runs.steps() + 2).unwrap();
+        about(&format!("{name} on\n{run}"), || follow(pair, &name, seed, &run));
+    }
+}
+
 #[test]
 fn agents_alone_act_as_in_the_simulator_and_refuse_what_no_run_shows() {
     let tally = for_cases(SOUND, 60, 9, |case| {
         let Some(mut pair) = case.pair() else { return };
-        for name in pair.runs.agents() {
-            let seed = pair.fresh_seed();
-            let simulation = pair.system.simulator().seed(seed).start(Partial::new()).unwrap();
-            let run = simulation.run_until(pair.runs.steps() + 2).unwrap();
-            about(&format!("{name} on\n{run}"), || follow(&mut pair, &name, seed, &run));
-        }
+        act_alone(&mut pair);
     });
     tally.expect(&[("acted", 80), ("refused", 40)]);
 }

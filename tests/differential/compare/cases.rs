@@ -10,7 +10,7 @@ use proptest::prelude::Strategy;
 use proptest::sample::select;
 use proptest::test_runner::{Config, RngSeed, TestRunner, contextualize_config};
 
-use crate::generate::{Generated, Mode, Rng, generate};
+use crate::generate::{Generated, Mode, Rng, generate, generate_rich};
 use crate::parsing;
 use crate::reference::{Options, Runs, build};
 
@@ -29,11 +29,17 @@ pub struct Setting {
     pub mode: Mode,
     pub view: View,
     pub horizon: Option<usize>,
+    /// Whether the systems have additions to the core of the language.
+    pub is_rich: bool,
 }
 
 impl Setting {
     pub const fn new(mode: Mode, view: View) -> Self {
-        Self { mode, view, horizon: None }
+        Self { mode, view, horizon: None, is_rich: false }
+    }
+
+    pub const fn rich(self) -> Self {
+        Self { is_rich: true, ..self }
     }
 
     const fn cut(self, horizon: usize) -> Self {
@@ -68,6 +74,23 @@ pub const SOUND: &[Setting] = &[
 
 pub const FAULTY: &[Setting] =
     &[Setting::new(Mode::Faulty, View::Clock), Setting::new(Mode::Faulty, View::Recall)];
+
+pub const RICH: &[Setting] = &[
+    Setting::new(Mode::Bounded, View::Clock).rich(),
+    Setting::new(Mode::Bounded, View::Clock).rich(),
+    Setting::new(Mode::Bounded, View::Recall).rich(),
+    Setting::new(Mode::Bounded, View::Recall).rich(),
+    Setting::new(Mode::Looping, View::Clock).rich(),
+    Setting::new(Mode::Looping, View::Clock).rich(),
+    Setting::new(Mode::Looping, View::Clock).rich(),
+    Setting::new(Mode::Looping, View::Clock).rich().cut(4),
+    Setting::new(Mode::Looping, View::Recall).rich().cut(3),
+    Setting::new(Mode::Observation, View::Observation).rich(),
+    Setting::new(Mode::Observation, View::Observation).rich(),
+    Setting::new(Mode::Observation, View::Observation).rich().cut(2),
+];
+
+pub const RICH_FAULTY: &[Setting] = &[FAULTY[0].rich(), FAULTY[1].rich()];
 
 /// How often each situation came up, so that a test can tell that it compared something.
 #[derive(Default)]
@@ -158,7 +181,8 @@ pub fn for_cases(
     let outcome =
         TestRunner::new(contextualize_config(config)).run(&strategy, |(setting, seed)| {
             let seed = seed ^ stream << 32;
-            let generated = &generate(seed, setting.mode);
+            let generated =
+                &if setting.is_rich { generate_rich } else { generate }(seed, setting.mode);
             let tree = &parsing::system(&generated.text);
             for &engine in ENGINES {
                 about(&format!("{engine:?}, {setting:?}:\n{}", generated.text), || {

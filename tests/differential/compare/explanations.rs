@@ -26,9 +26,13 @@ pub fn is_sound(pair: &mut Pair, explanation: &Explanation<System>) {
         }
         let alike = |time| pair.runs.look_alike(&agents, (&before, time), (&other, doubt.time()));
         assert!(times.any(alike), "{agents:?} can tell the runs apart");
-        // A temporal operator may stand between this doubt and the next.
-        let last = doubt.run().last_time();
-        times = doubt.time()..=other.loops_to.map_or(last, |_| doubt.time() + 4 * last);
+        pair.tally.note_if(agents.is_empty(), "branch");
+        // An operator of time may stand between this doubt and the next.
+        let (last, text) = (doubt.run().last_time(), explanation.to_string());
+        let looks_back = ["initially", "previous", "once", "historically", "since"];
+        let first =
+            if looks_back.iter().any(|word| text.contains(word)) { 0 } else { doubt.time() };
+        times = first..=other.loops_to.map_or(last, |_| doubt.time() + 4 * last);
         before = other;
         pair.tally.note("doubt");
     }
@@ -38,8 +42,13 @@ fn names_a_true_reason(pair: &mut Pair, explanation: &Explanation<System>, run: 
     let part = explanation.subformula();
     let closed = explanation.bindings().fold(part.to_owned(), |inner, (name, value)| {
         match value.split_once("::") {
-            Some((ty, _)) => format!("forall({name} in {ty} if {name} == {value}, {inner})"),
-            None => format!("forall({name} in {value}..={value}, {inner})"),
+            Some((ty @ "Colour", _)) => {
+                format!("forall({name} in {ty} if {name} == {value}, {inner})")
+            }
+            _ if value.parse::<i64>().is_ok() => {
+                format!("forall({name} in {value}..={value}, {inner})")
+            }
+            _ => format!("(match ({value}) {{ {name} => {inner} }})"),
         }
     });
     let formula = parsing::formula(&closed);

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use kbp::{Error, Fault};
 
 use super::cases::{Case, FAULTY, for_cases};
-use super::synthesis::same_shape;
+use super::synthesis::{same_counts, same_shape};
 use super::{explanations, translate, verdicts};
 use crate::reference::{FaultKind, Obstacle, Outcome, Runs, build, build_start};
 
@@ -17,6 +17,7 @@ fn kind(fault: &Fault) -> (&'static str, FaultKind) {
         ("division", FaultKind::DivisionByZero),
         ("no value", FaultKind::NoValue),
         ("`min` or `max`", FaultKind::EmptyExtreme),
+        ("`unwrap()`", FaultKind::UnwrapOfNone),
     ];
     let message = fault.diagnostic().message();
     kinds.into_iter().find(|kind| message.starts_with(kind.0)).expect("a known kind of fault")
@@ -35,7 +36,7 @@ pub fn ends_its_run(runs: &mut Runs, fault: &Fault) -> Result<bool, Obstacle> {
     Ok(kinds.expect("the fault's run is real").contains(&kind(fault).1))
 }
 
-fn same_outcome(case: &Case) {
+pub fn same_outcome(case: &Case) {
     let options = case.setting.options();
     match (build(case.tree, &options), case.model().synthesize()) {
         (Outcome::TooLarge, _) => {}
@@ -53,7 +54,11 @@ fn same_outcome(case: &Case) {
         }
         (Outcome::Runs(_), Ok(_)) => {
             let mut pair = case.pair().expect("it has runs");
-            same_shape(&pair);
+            if case.setting.is_rich {
+                same_counts(&pair)
+            } else {
+                drop(same_shape(&pair))
+            }
             verdicts::same_verdicts(&mut pair, case.generated);
             explanations::same_truths(&mut pair, case.generated);
         }

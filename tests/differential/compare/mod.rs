@@ -1,5 +1,6 @@
 //! The engine, through its public API, against the reference.
 
+mod additions;
 mod agents;
 mod cases;
 mod explanations;

@@ -7,7 +7,8 @@ use kbp_model::walk;
 /// Whether a formula may speak of time to come outside knowledge operators.
 pub fn looks_ahead(system: &System, expr: &Expr) -> bool {
     let mut found = match &expr.kind {
-        ExprKind::Knows(..) | ExprKind::Group(..) => return false,
+        ExprKind::Knows(..) | ExprKind::Group(..) | ExprKind::Modal(..) => return false,
+        ExprKind::Until(..) | ExprKind::Does(..) => return true,
         ExprKind::Next(..) | ExprKind::Always(_) | ExprKind::Eventually(_) => return true,
         ExprKind::Name(name) | ExprKind::Call(name, _) => {
             let def = system.defs.iter().find(|def| def.name.text == name.text);

@@ -4,6 +4,7 @@ use kbp::Error;
 
 use super::cases::{Pair, SOUND, for_cases};
 use super::translate::{self, fits};
+use crate::generate::Generated;
 use crate::parsing;
 use crate::reference::{State, Truth, Verdict};
 
@@ -70,22 +71,26 @@ fn start_where(pair: &mut Pair, text: &str) {
     }
 }
 
+pub fn runs_are_real(pair: &mut Pair, generated: &Generated) {
+    for _ in 0..3 {
+        let run = pair.some_run();
+        assert_eq!(pair.runs.is_run(&translate::run(&run)), Ok(true), "{run}");
+        steer_a_run(pair);
+        if pair.runs.earliest_dead_end().is_none() {
+            let claim = generated.knowledge_claim(pair.fresh_seed());
+            start_where(pair, &claim.text);
+        } else {
+            // Checking confines knowledge to fair runs, which must not reach the programs.
+            drop(pair.system.check());
+        }
+    }
+}
+
 #[test]
 fn simulated_and_steered_runs_are_runs_of_the_reference() {
     let tally = for_cases(SOUND, 80, 8, |case| {
         let Some(mut pair) = case.pair() else { return };
-        for _ in 0..3 {
-            let run = pair.some_run();
-            assert_eq!(pair.runs.is_run(&translate::run(&run)), Ok(true), "{run}");
-            steer_a_run(&mut pair);
-            if pair.runs.earliest_dead_end().is_none() {
-                let claim = case.generated.knowledge_claim(pair.fresh_seed());
-                start_where(&mut pair, &claim.text);
-            } else {
-                // Checking confines knowledge to fair runs, which must not reach the programs.
-                drop(pair.system.check());
-            }
-        }
+        runs_are_real(&mut pair, case.generated);
     });
     tally.expect(&[
         ("steered", 100),

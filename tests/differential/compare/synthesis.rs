@@ -24,7 +24,18 @@ pub fn same_shape(Pair { runs, system, tally, .. }: &Pair) -> Vec<usize> {
     counts
 }
 
-fn same_dead_ends(Pair { runs, system, tally, .. }: &mut Pair) {
+/// Hidden positions and memories can make either side take longer to come round than the other.
+pub fn same_counts(Pair { runs, system, .. }: &Pair) {
+    assert_eq!(system.cycle().is_none().then(|| system.steps()), runs.end());
+    let counts = system.state_counts().unwrap();
+    for time in 0..=runs.end().unwrap_or(system.steps() + runs.steps()) {
+        let cycle = system.cycle().filter(|cycle| cycle.start <= time);
+        let folded = cycle.map_or(time, |cycle| cycle.start + (time - cycle.start) % cycle.period);
+        assert_eq!(counts[folded], runs.state_count(time) as u128, "at time {time}");
+    }
+}
+
+pub fn same_dead_ends(Pair { runs, system, tally, .. }: &mut Pair) {
     match system.unfair_run() {
         Err(Error::NoFairRun(_)) => {
             assert!(!runs.has_fair_run());
@@ -45,7 +56,7 @@ fn same_dead_ends(Pair { runs, system, tally, .. }: &mut Pair) {
 
 #[test]
 fn ends_cycles_counts_and_dead_ends_agree_for_every_construct() {
-    let sound = Construct::ALL.iter().filter(|construct| !construct.is_risky());
+    let sound = Construct::ALL.iter().filter(|it| !it.is_risky() && !it.is_added());
     let missing = RefCell::new(BTreeSet::from_iter(sound));
     let tally = for_cases(SOUND, 300, 1, |case| {
         let Some(mut pair) = case.pair() else { return };

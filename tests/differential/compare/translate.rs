@@ -1,7 +1,10 @@
 //! From the engine's values to the reference's printed terms, and back.
 
 use kbp::untyped::{Actions, Partial, System, Value, Variables};
+use kbp_model::print::expression_text;
+use kbp_model::tree::{Constructor, Expr, ExprKind, Parts};
 
+use crate::parsing;
 use crate::reference::{JointAction, Run, State};
 
 pub fn state(variables: &Variables) -> State {
@@ -11,13 +14,14 @@ pub fn state(variables: &Variables) -> State {
 }
 
 fn flatten(place: String, value: &Value, state: &mut State) {
+    let mut part = |selector: String, part| flatten(format!("{place}{selector}"), part, state);
     match value {
-        Value::Array(elements) => {
-            for (at, element) in elements.iter().enumerate() {
-                flatten(format!("{place}[{at}]"), element, state);
-            }
+        Value::Array(parts) => (0..).zip(parts).for_each(|(at, it)| part(format!("[{at}]"), it)),
+        Value::Tuple(parts) => (0..).zip(parts).for_each(|(at, it)| part(format!(".{at}"), it)),
+        Value::Record { name, fields } if !name.contains("::") => {
+            fields.iter().for_each(|(name, it)| part(format!(".{name}"), it));
         }
-        scalar => drop(state.insert(place, scalar.to_string())),
+        atom => drop(state.insert(place, atom.to_string())),
     }
 }
 
@@ -37,12 +41,39 @@ pub fn run(run: &kbp::Run<System>) -> Run {
 }
 
 pub fn partial(pins: &State) -> Partial {
-    let value = |text: &str| match (text.parse(), text.parse()) {
-        (Ok(truth), _) => Value::Bool(truth),
-        (_, Ok(number)) => Value::Int(number),
-        _ => Value::Variant(text.to_owned()),
+    let pin = |partial: Partial, (place, text): (&String, &String)| {
+        partial.set(place, value(&parsing::formula(text)))
     };
-    pins.iter().fold(Partial::new(), |partial, (place, text)| partial.set(place, value(text)))
+    pins.iter().fold(Partial::new(), pin)
+}
+
+fn value(literal: &Expr) -> Value {
+    let text = expression_text(literal);
+    let (constructor, parts) = match &literal.kind {
+        ExprKind::Bool(truth) => return Value::Bool(*truth),
+        ExprKind::List(elements) => return Value::Array(elements.iter().map(value).collect()),
+        ExprKind::Construct(constructor, parts) => (constructor, parts),
+        _ => return text.parse().map_or(Value::Variant(text), Value::Int),
+    };
+    let fields: Vec<_> = match parts {
+        Parts::Positional(parts) => {
+            (0..).zip(parts).map(|(at, it)| (format!("{at}"), value(it))).collect()
+        }
+        Parts::Named(parts, _) => {
+            parts.iter().map(|it| (it.0.text.clone(), value(&it.1))).collect()
+        }
+    };
+    let mut values = fields.iter().map(|field| field.1.clone());
+    match constructor {
+        Constructor::Tuple => Value::Tuple(values.collect()),
+        Constructor::Some | Constructor::None => Value::Option(values.next().map(Box::new)),
+        Constructor::Variant(of, name) => {
+            Value::Record { name: format!("{}::{}", of.text, name.text), fields }
+        }
+        Constructor::Struct(name) | Constructor::Action(name) => {
+            Value::Record { name: name.text.clone(), fields }
+        }
+    }
 }
 
 pub fn fits(state: &State, pins: &State) -> bool {

@@ -16,7 +16,11 @@ use crate::reference::{Obstacle, Truth, Verdict};
 pub fn same_verdicts(pair: &mut Pair, generated: &Generated) {
     for spec in &pair.tree.specs {
         let found = pair.system.check_spec(&spec.name.text);
-        same_verdict(pair, &spec.formula, found);
+        if spec.is_example {
+            same_example(pair, &spec.formula, found);
+        } else {
+            same_verdict(pair, &spec.formula, found);
+        }
     }
     for _ in 0..3 {
         let text = generated.formula(pair.fresh_seed());
@@ -25,10 +29,32 @@ pub fn same_verdicts(pair: &mut Pair, generated: &Generated) {
     }
 }
 
+fn same_example(pair: &mut Pair, formula: &Expr, found: Result<kbp::Verdict<System>, Error>) {
+    let printed = format!("the example {}\n{found:?}", expression_text(formula));
+    about(&printed, || {
+        let Ok(expected @ (Verdict::Holds | Verdict::Fails)) = pair.runs.example(formula) else {
+            return;
+        };
+        let Ok(verdict) = found else {
+            return assert!(
+                matches!(found, Err(Error::Fault(it)) if it.run().last_time() >= pair.runs.steps())
+            );
+        };
+        assert_eq!(verdict.holds(), expected == Verdict::Holds);
+        assert!(verdict.is_example() && verdict.counterexample().is_none());
+        let Some(witness) = verdict.witness() else { return };
+        assert!(witness.holds());
+        let negation = parsing::formula(&format!("!({})", expression_text(formula)));
+        refutes(pair, &negation, witness);
+        pair.tally.note("witness");
+    });
+}
+
 fn same_verdict(pair: &mut Pair, formula: &Expr, found: Result<kbp::Verdict<System>, Error>) {
     let printed = format!("{}\n{found:?}", expression_text(formula));
     about(&printed, || match (pair.runs.verdict(formula), found) {
         (Err(Obstacle::TooLarge), _) => {}
+        (Err(Obstacle::Forgetful), _) => unreachable!("the reference sees to that itself"),
         (Ok(Verdict::NoFairRun), Err(Error::NoFairRun(_))) => {}
         (Ok(Verdict::Holds), Ok(verdict)) if verdict.holds() => {
             let is_qualified = verdict.to_string().contains("no fair future");
@@ -55,6 +81,10 @@ fn same_verdict(pair: &mut Pair, formula: &Expr, found: Result<kbp::Verdict<Syst
 
 fn is_counterexample(pair: &mut Pair, formula: &Expr, example: &Explanation<System>) {
     assert!(!example.holds());
+    refutes(pair, formula, example);
+}
+
+fn refutes(pair: &mut Pair, formula: &Expr, example: &Explanation<System>) {
     let run = example.run();
     if let Ok(truth) = pair.runs.truth(formula, &translate::run(run), 0) {
         assert_eq!(truth, Truth::False);
@@ -78,6 +108,10 @@ fn replays(pair: &Pair, run: &kbp::Run<System>) {
 }
 
 fn is_shortest(pair: &mut Pair, formula: &Expr, run: &kbp::Run<System>) {
+    // The run goes on to show what can happen from there.
+    if ["can(", "must("].iter().any(|modal| expression_text(formula).contains(modal)) {
+        return;
+    }
     if let ExprKind::Always(claim) = &formula.kind
         && !looks_ahead(pair.tree, claim)
         && let Ok(earliest) = pair.runs.earliest_failure(formula)

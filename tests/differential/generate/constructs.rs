@@ -18,6 +18,11 @@ impl Construct {
     pub fn is_risky(self) -> bool {
         self >= Self::RiskyValue
     }
+
+    /// Whether only systems with additions have it.
+    pub fn is_added(self) -> bool {
+        (Self::OptionType..Self::RiskyValue).contains(&self) || self >= Self::RiskyUnwrap
+    }
 }
 
 constructs! {
@@ -43,6 +48,24 @@ constructs! {
     Knows Possible KnowsWhether KnowsValue BareKnowledge NestedKnowledge
     Everyone Common Distributed FamilyGroup ListedGroup VaryingGroup GroupInProgram
     Next NextTicks Always Eventually TimeUnderKnowledge KnowledgeUnderTime TimeInInteger
+    // Data
+    OptionType TupleType StructType EnumWithFields ArrayByEnum DataPayload DataDomain FilledWithData
+    Construction StructUpdate FieldRead FieldWritten FieldObserved EnumIndex DataComparison
+    IsSome Unwrap UnwrapOr Len CompoundAssignment
+    // Patterns
+    MatchExpression MatchStatement MatchAction MatchWithoutWildcard Matches IfLetData IfLetExpression
+    Destructuring LiteralPattern RangePattern OrPattern OrPatternThatBinds NamedPattern RestPattern
+    ArrayPattern NestedPattern PatternGuard
+    // Knowing a value, and choosing
+    Known KnownInStep StepLetAny EmitAny ChooseFor KnowledgeOfChoice KnowledgeNearHeldValue
+    // Programs that branch
+    IfOverSteps ElseOverSteps MatchOverSteps BindingOverSteps KnowledgeOverSteps StaticTestOverSteps
+    While BreakLoop BreakRepeat BreakFor
+    // The past and the future
+    Initially Previous Once Historically Since PastValue Did DidPayload DoesInSpec
+    NestedPast PastInProgram PastInFair PastUnderKnowledge KnowledgeUnderPast PastUnderTime
+    Until Can Must ComputationTree Example
     // What may fault
     RiskyValue RiskyPayload RiskyIndex RiskyDivision RiskyAnyWhere RiskyExtreme RiskyInit
+    RiskyUnwrap RiskyField
 }

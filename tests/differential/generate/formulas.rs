@@ -9,6 +9,10 @@ impl Writer {
         loop {
             let text = match depth {
                 0 => self.atom(scope),
+                _ if scope.past && self.rng.percent(20) => Some(self.past(scope, depth - 1)),
+                _ if self.additions.data && self.rng.percent(10) => {
+                    self.match_expression(scope, |this, scope| this.formula(scope, depth - 1))
+                }
                 _ if scope.temporal && self.rng.percent(30) => {
                     Some(self.temporal(scope, depth - 1))
                 }
@@ -26,6 +30,9 @@ impl Writer {
     /// Shaped so that a fair share of specs hold: one drawn blindly nearly always fails.
     pub fn spec(&mut self) -> String {
         let scope = self.spec_scope();
+        if self.additions.time && self.rng.percent(45) {
+            return self.spec_of_time(&scope);
+        }
         let within = Scope { under_time: true, ..scope.clone() };
         let of_state = Scope { temporal: false, ..within.clone() };
         match self.rng.below(9) {
@@ -62,6 +69,9 @@ impl Writer {
     pub fn temporal(&mut self, scope: &Scope, depth: usize) -> String {
         self.temporal_count += 1;
         self.note_if(scope.under_knowledge, TimeUnderKnowledge);
+        if self.additions.time && self.rng.percent(40) {
+            return self.branching_time(scope, depth);
+        }
         let claim = self.formula(&Scope { under_time: true, ..scope.clone() }, depth);
         let (construct, opening) = match self.rng.below(10) {
             0 | 1 => (Next, "next(".to_owned()),
@@ -75,6 +85,12 @@ impl Writer {
     }
 
     fn atom(&mut self, scope: &Scope) -> Option<String> {
+        if scope.past && self.rng.percent(12) {
+            return if self.rng.percent(60) { self.did(scope) } else { Some(self.past(scope, 0)) };
+        }
+        if (self.additions.data || self.additions.choosing) && self.rng.percent(15) {
+            return self.data_atom(scope);
+        }
         Some(match self.rng.below(20) {
             0..7 if scope.actions => self.does(scope)?,
             0 if self.rng.percent(30) => self.literal(&Ty::Bool),
@@ -109,7 +125,7 @@ impl Writer {
         )
     }
 
-    fn does(&mut self, scope: &Scope) -> Option<String> {
+    pub fn does(&mut self, scope: &Scope) -> Option<String> {
         let protocol = self.rng.pick(&self.protocols);
         let (action, payload) = self.rng.pick_any(&protocol.actions)?;
         let agent = self.member(&protocol, scope);

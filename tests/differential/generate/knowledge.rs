@@ -36,6 +36,8 @@ impl Writer {
         self.knowledge_count += 1;
         self.note_if(scope.under_knowledge, NestedKnowledge);
         self.note_if(scope.under_time, KnowledgeUnderTime);
+        self.note_if(scope.under_past, KnowledgeUnderPast);
+        self.note_if(scope.has_held_value, KnowledgeNearHeldValue);
         let inside = self.inside_knowledge(scope);
         if scope.knowledge == Knowledge::Anyones && self.rng.percent(35) {
             return self.group_knowledge(&inside, depth);
@@ -107,7 +109,7 @@ impl Writer {
         self.member(&protocol, scope)
     }
 
-    fn inside_knowledge(&self, scope: &Scope) -> Scope {
+    pub fn inside_knowledge(&self, scope: &Scope) -> Scope {
         let mut inside = scope.clone();
         if !inside.sees_environment {
             inside.places.extend(self.environment.iter().cloned());
@@ -116,6 +118,7 @@ impl Writer {
             sees_environment: true,
             knowledge: Knowledge::Anyones,
             under_knowledge: true,
+            past: self.additions.time,
             ..inside
         }
     }

@@ -1,14 +1,19 @@
 //! Seeded random systems and formulas, as text. They are well formed, and mostly small.
 
+mod branches;
+mod choices;
 mod constructs;
+mod data;
 mod formulas;
 mod integers;
 mod knowledge;
+mod patterns;
 mod protocols;
 mod rng;
 mod secret;
 mod statements;
 mod system;
+mod time;
 mod vocabulary;
 mod writer;
 
@@ -37,6 +42,18 @@ impl Mode {
     fn has_end(self) -> bool {
         matches!(self, Self::Bounded | Self::Faulty)
     }
+}
+
+/// The parts of the language that a system may use besides its core.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Additions {
+    /// Options, tuples, structs, enums with fields, and patterns.
+    pub data: bool,
+    /// `known`, and free choices in steps.
+    pub choosing: bool,
+    pub branching: bool,
+    /// The past, `until`, `can`, `must` and `example`.
+    pub time: bool,
 }
 
 /// A system that is well formed for the value that it gives its param.
@@ -69,12 +86,25 @@ impl Generated {
     }
 }
 
+/// A system of scalars and arrays, whose programs do not branch.
 pub fn generate(seed: u64, mode: Mode) -> Generated {
+    generate_with(seed, mode, Additions::default())
+}
+
+/// A system with at least one of the [`Additions`].
+pub fn generate_rich(seed: u64, mode: Mode) -> Generated {
+    let drawn = Rng::new(seed).between(1, 15);
+    let [data, choosing, branching, time] = [1, 2, 4, 8].map(|bit| drawn & bit != 0);
+    generate_with(seed, mode, Additions { data, choosing, branching, time })
+}
+
+fn generate_with(seed: u64, mode: Mode, additions: Additions) -> Generated {
     let mut rng = Rng::new(seed ^ (mode as u64) << 56);
     let mut writer = Writer {
         members: rng.pick(&[2, 2, 2, 2, 3]),
         rng,
         mode,
+        additions,
         used: BTreeSet::new(),
         environment: Vec::new(),
         protocols: Vec::new(),

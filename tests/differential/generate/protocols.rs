@@ -37,6 +37,9 @@ impl Writer {
                 Term::new("mood", Ty::Colour),
             ];
             self.rng.shuffle(&mut variables);
+            if self.additions.data && self.rng.percent(50) {
+                variables.insert(0, Term::new("kept", self.data_type()));
+            }
             variables.truncate(self.rng.pick(&[0, 1, 1, 2]));
             let mut actions = vec![("Ping", vec![])];
             if self.rng.percent(70) {
@@ -44,6 +47,10 @@ impl Writer {
             }
             if self.rng.percent(25) {
                 actions.push(("Pair", vec![Ty::Bool, Ty::Colour]));
+            }
+            if self.additions.data && self.rng.percent(50) {
+                self.note(DataPayload);
+                actions.push(("Post", vec![self.data_type()]));
             }
             self.protocols.push(Protocol { name, indexes, variables, actions });
         }
@@ -100,9 +107,21 @@ impl Writer {
         }
         self.note_if(plan.ticks + plan.loop_ticks == 0, NoProgram);
         lines.extend(self.phases(plan.ticks, &mut scope, protocol, plan));
-        if plan.loop_ticks > 0 {
+        if plan.loop_ticks > 0
+            && self.additions.branching
+            && self.rng.percent(70)
+            && let Some(waiting) = self.waiting(&scope, protocol, plan)
+        {
+            lines.push(waiting);
+            let ticks = self.rng.between(0, 1);
+            lines.extend(self.phases(ticks, &mut scope, protocol, plan));
+        } else if plan.loop_ticks > 0 {
             self.note(Loop);
-            let body = self.phases(plan.loop_ticks, &mut scope, protocol, plan);
+            // Where phases may take no time at all, one step makes sure that a round does.
+            let sure = self.additions.branching.then(|| self.step(&scope, protocol, plan));
+            let ticks = plan.loop_ticks - i64::from(sure.is_some());
+            let mut body = self.phases(ticks, &mut scope, protocol, plan);
+            body.splice(..0, sure);
             lines.push(format!("loop {}", braced(&body)));
         }
         format!("protocol {head} {}", braced(&lines))
@@ -114,6 +133,13 @@ impl Writer {
             if self.rng.percent(25) { (Reads, "reads") } else { (Observes, "observes") };
         self.note(construct);
         let name = variable.text.clone();
+        if let Some((field, ty)) = self.rng.pick_any(&variable.ty.fields())
+            && self.rng.percent(60)
+        {
+            self.note(FieldObserved);
+            scope.places.push(Term::new(format!("{name}.{field}"), ty));
+            return format!("{keyword} {name}.{field};");
+        }
         let (element, length) = match &variable.ty {
             Ty::Array(element, length) if self.rng.percent(65) => ((**element).clone(), *length),
             _ => {
@@ -136,8 +162,8 @@ impl Writer {
         format!("{keyword} {name}[j] for j in 0..{length} if j != {own};")
     }
 
-    /// Phases that take just so many ticks.
-    fn phases(
+    /// Phases that take just so many ticks, or if they branch, at most so many.
+    pub fn phases(
         &mut self,
         mut ticks: i64,
         scope: &mut Scope,
@@ -151,6 +177,15 @@ impl Writer {
                 lines.push(self.abbreviation(scope));
             }
             let rounds = self.rng.between(1, ticks);
+            if self.additions.branching
+                && self.rng.percent(if scope.is_in_fork { 15 } else { 55 })
+                && let Some(fork) =
+                    self.fork(rounds, &Scope { is_in_fork: true, ..scope.clone() }, protocol, plan)
+            {
+                lines.push(fork);
+                ticks -= rounds;
+                continue;
+            }
             if rounds == 1 && self.rng.percent(90) {
                 lines.push(self.step(scope, protocol, plan));
                 ticks -= 1;
@@ -179,7 +214,7 @@ impl Writer {
         lines
     }
 
-    fn step(&mut self, scope: &Scope, protocol: &Protocol, plan: &Plan) -> String {
+    pub fn step(&mut self, scope: &Scope, protocol: &Protocol, plan: &Plan) -> String {
         self.branching = plan.branching;
         let mut rights =
             Rights { targets: protocol.variables.clone(), actions: protocol.actions.clone() };

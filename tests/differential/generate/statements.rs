@@ -40,7 +40,7 @@ impl Writer {
             if rights.targets.is_empty() && rights.actions.is_empty() {
                 break;
             }
-            if self.rng.percent(15) {
+            if self.rng.percent(if self.additions.choosing { 30 } else { 15 }) {
                 lines.push(self.binding(&mut scope));
             }
             lines.extend((0..10).find_map(|_| self.statement(&scope, rights, depth)));
@@ -62,6 +62,9 @@ impl Writer {
     }
 
     fn statement(&mut self, scope: &Scope, rights: &mut Rights, depth: usize) -> Option<String> {
+        if depth > 0 && (self.additions.data || self.additions.choosing) && self.rng.percent(25) {
+            return self.match_statement(scope, rights, depth - 1);
+        }
         match self.rng.below(if depth == 0 { 5 } else { 12 }) {
             0..3 if !rights.actions.is_empty() => Some(self.emit(scope, rights)),
             0..5 => self.assignment(scope, rights),
@@ -71,8 +74,37 @@ impl Writer {
         }
     }
 
+    /// A `match`, or an `if let` on data.
+    fn match_statement(
+        &mut self,
+        scope: &Scope,
+        rights: &mut Rights,
+        depth: usize,
+    ) -> Option<String> {
+        let before = rights.clone();
+        let (subject, heads) = if scope.actions && self.rng.percent(40) {
+            self.action_heads(scope)
+        } else {
+            let subject = self.subject(scope)?;
+            if self.rng.percent(40) {
+                self.note(IfLetData);
+                let mut inner = scope.clone();
+                let condition = self.let_condition(&subject, &mut inner);
+                return Some(format!(
+                    "if {condition} {}",
+                    self.branch(&inner, &before, rights, depth)
+                ));
+            }
+            (subject.text, self.heads(&subject.ty, scope))
+        };
+        self.note(MatchStatement);
+        let arm =
+            |(head, scope)| format!("{head} => {}", self.branch(&scope, &before, rights, depth));
+        Some(format!("match {subject} {}", braced(&Vec::from_iter(heads.into_iter().map(arm)))))
+    }
+
     /// One of several blocks that start with the rights `before`.
-    fn branch(
+    pub fn branch(
         &mut self,
         scope: &Scope,
         before: &Rights,
@@ -88,13 +120,23 @@ impl Writer {
 
     fn binding(&mut self, scope: &mut Scope) -> String {
         let in_step = scope.me.is_some();
-        if self.rng.percent(if in_step { 80 } else { 40 }) {
+        if self.additions.data
+            && self.rng.percent(30)
+            && let Some(line) = self.destructuring(scope)
+        {
+            return line;
+        }
+        let may_choose = !in_step || self.additions.choosing;
+        if self.rng.percent(if may_choose { 40 } else { 80 }) {
             self.note(if in_step { StepLet } else { Let });
             return self.abbreviation(scope);
         }
         let ty = self.rng.pick(&[Ty::Bool, Ty::Bool, Ty::SIGNED, Ty::Colour]);
+        let ty = if self.additions.data && self.rng.percent(30) { self.data_type() } else { ty };
         let local = Term::new(scope.fresh_name(), ty);
-        let value = if !in_step && self.afford(2, scope) {
+        let value = if may_choose && self.afford(2, scope) {
+            self.note_if(in_step, StepLetAny);
+            scope.has_held_value = true;
             let value = self.any(&local, scope);
             self.note(if value == "any" { LetAny } else { LetAnyWhere });
             value
@@ -115,8 +157,14 @@ impl Writer {
         }
         self.note(EmitPayload);
         let before = self.knowledge_count;
-        let values: Vec<_> =
-            payload.iter().map(|ty| self.assigned(ty, scope, RiskyPayload)).collect();
+        let value = |ty: &Ty| {
+            if self.additions.choosing && self.rng.percent(40) && self.afford(2, scope) {
+                self.note(EmitAny);
+                return "any".to_owned();
+            }
+            self.assigned(ty, scope, RiskyPayload)
+        };
+        let values: Vec<_> = payload.iter().map(value).collect();
         self.note_if(self.knowledge_count > before, KnowledgeInPayload);
         format!("emit {action}({});", values.join(", "))
     }
@@ -133,7 +181,22 @@ impl Writer {
             _ => true,
         };
         let at_run_time = if in_step { NextAtRunTimeIndex } else { RunTimeIndexWritten };
-        let place = self.descend(variable, scope, 1, &wanted, at_run_time);
+        let mut place = self.descend(variable, scope, 1, &wanted, at_run_time);
+        if (!place.ty.fields().is_empty() || matches!(place.ty, Ty::ByColour(_))) && !whole {
+            self.note(FieldWritten);
+            place = self.part_of(place, scope, &|_| true);
+        }
+        if let (Ty::Int(low, high), true) = (&place.ty, self.additions.data && !in_step)
+            && self.rng.percent(40)
+        {
+            self.note(CompoundAssignment);
+            let (name, value) = (&place.text, self.value(&place.ty, scope, 0));
+            return Some(match self.rng.below(3) {
+                0 => format!("if {name} < {high} {{ {name} += 1; }} else {{ {name} = {low}; }}"),
+                1 if low + high == 0 => format!("{name} *= 1 - 2;"),
+                _ => format!("{name} -= {name} - {value};"),
+            });
+        }
         Some(self.assignment_to(&place, scope))
     }
 
@@ -142,7 +205,7 @@ impl Writer {
         let noted = |in_transition, next| if in_step { next } else { in_transition };
         // In a `where`, an index that reads the variable itself would name another element.
         let is_stable =
-            place.text.split('[').next().is_some_and(|v| place.text.matches(v).count() == 1);
+            place.text.split(['[', '.']).next().is_some_and(|v| place.text.matches(v).count() == 1);
         let value = if is_stable && self.rng.percent(40) && self.afford(2, scope) {
             let value = self.any(place, scope);
             self.note(if value == "any" {
@@ -171,18 +234,31 @@ impl Writer {
             let harmless = self.literal(ty);
             return self.delayed(&format!("{} + 1", varying.text), &harmless);
         }
+        if matches!(ty, Ty::Maybe(payload) if payload.is_int())
+            && self.dares(scope, 30)
+            && let Some(varying) = self.varying(scope)
+        {
+            self.note(RiskyField);
+            return self.delayed(&format!("Some({} + 1)", varying.text), "None");
+        }
         let depth = self.rng.pick(&[0, 1, 1, 2]);
         self.value(ty, scope, depth)
     }
 
     /// `any`, with a `where` that leaves few values, and some unless it is meant to fault.
     fn any(&mut self, place: &Term, scope: &Scope) -> String {
-        if place.ty.value_count() <= 3 && self.rng.percent(50) {
+        if self.additions.choosing
+            && self.rng.percent(60)
+            && let Some(informed) = self.informed_any(place, scope)
+        {
+            return informed;
+        }
+        if place.ty.value_count() <= if place.ty.is_data() { 7 } else { 3 } && self.rng.percent(50)
+        {
             return "any".to_owned();
         }
-        // Whether the new value also shows through a step's `let`, or under `knows`, is left open.
         let mut plain = scope.plain();
-        if scope.me.is_some() {
+        if scope.me.is_some() && !self.additions.choosing {
             plain.locals.clear();
         }
         let (name, literal) = (&place.text, self.literal(&place.ty));
@@ -196,7 +272,7 @@ impl Writer {
         }
         if scope.me.is_some() && self.rng.percent(60) {
             let test = self.guard(&Scope { locals: Vec::new(), ..scope.clone() });
-            if name.split('[').next().is_some_and(|variable| !test.contains(variable)) {
+            if name.split(['[', '.']).next().is_some_and(|variable| !test.contains(variable)) {
                 return format!("any where ({test}) ^ ({name} == {literal})");
             }
         }
@@ -224,7 +300,7 @@ impl Writer {
         parts.join(" else ")
     }
 
-    fn guard(&mut self, scope: &Scope) -> String {
+    pub fn guard(&mut self, scope: &Scope) -> String {
         let depth = self.rng.pick(&[0, 1, 1, 2]);
         self.formula(scope, depth)
     }
@@ -247,6 +323,9 @@ impl Writer {
     }
 
     fn choice(&mut self, scope: &Scope, rights: &mut Rights, depth: usize) -> String {
+        if self.additions.choosing && self.rng.percent(50) && self.afford(2, scope) {
+            return self.choice_of_each(scope, rights, depth);
+        }
         let in_step = scope.me.is_some();
         let guards = if self.afford(2, scope) {
             self.note(if in_step { StepChoose } else { Choose });

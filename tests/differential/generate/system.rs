@@ -20,13 +20,19 @@ impl Writer {
         self.environment.extend(secret.iter().flat_map(|secret| secret.variables.clone()));
 
         let mut items = self.constants();
+        if self.additions.data {
+            items.extend(self.data_items());
+        }
         items.extend(self.defs());
         items.extend(self.view_and_horizon());
 
         // The secret brings choices of its own, so the rest gets fewer.
         let mut starts = if has_secret { 4 } else { 12 };
         let mut per_tick = if has_secret { 4 } else { 8 };
-        let chooser = self.rng.percent(50).then(|| self.rng.below(self.protocols.len()));
+        let chooser = self
+            .rng
+            .percent(if self.additions.choosing { 100 } else { 50 })
+            .then(|| self.rng.below(self.protocols.len()));
         let ticks = self.rng.between(2, if self.members > 2 { 3 } else { 4 });
         for (number, protocol) in self.protocols.clone().iter().enumerate() {
             let mut plan = self.plan(number == 0, ticks);
@@ -40,6 +46,10 @@ impl Writer {
         items.push(self.environment_item(targets, secret, starts, per_tick));
         self.rng.shuffle(&mut items);
         items.extend((0..SPECS).map(|number| format!("spec claim_{number}: {};", self.spec())));
+        if self.additions.time {
+            self.note(Example);
+            items.push(format!("example shown: {}({});", self.rng.pick(&["", "!"]), self.spec()));
+        }
         format!("system random {}\n", braced(&items))
     }
 
@@ -65,6 +75,7 @@ impl Writer {
         }
         let fills = ty.is_array() && self.rng.percent(50);
         self.note(if fills { FilledStart } else { StartValue });
+        self.note_if(fills && ty.scalar().is_data(), FilledWithData);
         let start = match *ty {
             Ty::Int(low, high) => self.static_within(low, high, scope).text,
             _ => self.literal(if fills { ty.scalar() } else { ty }),
@@ -83,6 +94,9 @@ impl Writer {
             Term::new("cells", Ty::Bool.array(2).array(2)),
         ];
         self.rng.shuffle(&mut variables);
+        if self.additions.data {
+            variables.insert(0, Term::new("parcel", self.data_type()));
+        }
         variables.truncate(self.rng.pick(&[1, 2, 2]));
         variables.push(Term::new("level", number));
         variables
@@ -186,6 +200,7 @@ impl Writer {
         let chance = if self.mode.has_end() { 5 } else { 45 };
         for _ in 0..2 {
             if self.rng.percent(chance) {
+                let scope = Scope { past: self.additions.time, is_fair: true, ..scope.clone() };
                 lines.push(self.fairness(&scope));
             }
         }

@@ -10,6 +10,28 @@ pub enum Ty {
     Int(i64, i64),
     Colour,
     Array(Box<Ty>, i64),
+    /// `[T; Colour]`.
+    ByColour(Box<Ty>),
+    /// `Option<T>`.
+    Maybe(Box<Ty>),
+    Pair(Box<Ty>, Box<Ty>),
+    /// The one struct.
+    Note,
+    /// The one enum with fields.
+    Packet,
+}
+
+/// One way to make a value.
+#[derive(Clone)]
+pub struct Variant {
+    pub path: &'static str,
+    pub fields: Vec<(&'static str, Ty)>,
+}
+
+impl Variant {
+    pub fn is_named(&self) -> bool {
+        self.fields.first().is_some_and(|field| field.0 != "0")
+    }
 }
 
 impl Ty {
@@ -18,6 +40,38 @@ impl Ty {
 
     pub fn array(self, length: i64) -> Self {
         Self::Array(Box::new(self), length)
+    }
+
+    pub fn maybe(self) -> Self {
+        Self::Maybe(Box::new(self))
+    }
+
+    /// Whether it is neither a scalar nor an array that integers index.
+    pub fn is_data(&self) -> bool {
+        !matches!(self, Self::Bool | Self::Int(..) | Self::Colour | Self::Array(..))
+    }
+
+    pub fn variants(&self) -> Vec<Variant> {
+        let of = |path, fields: &[_]| Variant { path, fields: fields.to_vec() };
+        let size = Self::Int(1, 2);
+        match self {
+            Self::Maybe(payload) => {
+                vec![of("None", &[]), of("Some", &[("0", Self::clone(payload))])]
+            }
+            Self::Pair(a, b) => vec![of("", &[("0", Self::clone(a)), ("1", Self::clone(b))])],
+            Self::Note => vec![of("Note", &[("urgent", Self::Bool), ("size", size.maybe())])],
+            Self::Packet => vec![
+                of("Packet::Empty", &[]),
+                of("Packet::Data", &[("0", Self::Bool), ("1", size)]),
+                of("Packet::Ack", &[("bit", Self::Bool)]),
+            ],
+            _ => Vec::new(),
+        }
+    }
+
+    /// Those of a struct or a tuple.
+    pub fn fields(&self) -> Vec<(&'static str, Self)> {
+        if let [only] = &self.variants()[..] { only.fields.clone() } else { Vec::new() }
     }
 
     pub fn is_int(&self) -> bool {
@@ -34,6 +88,12 @@ impl Ty {
             Self::Int(low, high) => high - low + 1,
             Self::Colour => 3,
             Self::Array(element, length) => element.value_count().pow(*length as u32),
+            Self::ByColour(element) => element.value_count().pow(3),
+            _ => {
+                let count =
+                    |it: &Variant| it.fields.iter().map(|it| it.1.value_count()).product::<i64>();
+                self.variants().iter().map(count).sum()
+            }
         }
     }
 
@@ -44,9 +104,15 @@ impl Ty {
         }
     }
 
-    /// Whether this type, or that of its elements at some depth, is wanted.
+    /// Whether this type, or that of its parts at some depth, is wanted.
     pub fn offers(&self, wanted: &dyn Fn(&Self) -> bool) -> bool {
-        wanted(self) || matches!(self, Self::Array(element, _) if element.offers(wanted))
+        wanted(self)
+            || match self {
+                Self::Array(part, _) | Self::ByColour(part) | Self::Maybe(part) => {
+                    part.offers(wanted)
+                }
+                _ => self.fields().iter().any(|field| field.1.offers(wanted)),
+            }
     }
 
     /// Whether every value of `other` is one of this type.
@@ -126,11 +192,17 @@ pub struct Scope {
     pub actions: bool,
     pub knowledge: Knowledge,
     pub temporal: bool,
+    pub past: bool,
     pub time: bool,
     /// Whether faults may be provoked. Not where the language leaves open what is evaluated.
     pub risky: bool,
     pub under_knowledge: bool,
     pub under_time: bool,
+    pub under_past: bool,
+    pub is_fair: bool,
+    pub is_in_fork: bool,
+    /// Whether some local is a value that was chosen or matched.
+    pub has_held_value: bool,
     /// How many times in one tick a statement here may run.
     pub copies: u32,
     /// Numbers the local names, so that those in a def clash with those around its uses.
@@ -149,6 +221,6 @@ impl Scope {
 
     /// For what speaks of the present state alone.
     pub fn plain(&self) -> Self {
-        Self { knowledge: Knowledge::None, temporal: false, ..self.safe() }
+        Self { knowledge: Knowledge::None, temporal: false, past: false, ..self.safe() }
     }
 }

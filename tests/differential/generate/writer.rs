@@ -2,15 +2,16 @@
 
 use std::collections::BTreeSet;
 
-use super::Mode;
 use super::constructs::Construct::{self, *};
 use super::rng::Rng;
 use super::vocabulary::{COLOURS, Knowledge, Protocol, Scope, Term, Ty};
+use super::{Additions, Mode};
 
 #[derive(Clone)]
 pub struct Writer {
     pub rng: Rng,
     pub mode: Mode,
+    pub additions: Additions,
     pub used: BTreeSet<Construct>,
     /// The value of the param `N`.
     pub members: i64,
@@ -75,6 +76,7 @@ impl Writer {
         Scope {
             knowledge: Knowledge::Anyones,
             temporal: true,
+            past: self.additions.time,
             time: self.mode.has_end(),
             risky: self.mode == Mode::Faulty,
             ..self.environment_scope()
@@ -102,6 +104,26 @@ impl Writer {
                     if length == self.members { "N".to_owned() } else { length.to_string() };
                 format!("[{}; {length}]", self.type_text(element))
             }
+            Ty::ByColour(ref element) => {
+                self.note(ArrayByEnum);
+                format!("[{}; Colour]", self.type_text(element))
+            }
+            Ty::Maybe(ref payload) => {
+                self.note(OptionType);
+                format!("Option<{}>", self.type_text(payload))
+            }
+            Ty::Pair(ref a, ref b) => {
+                self.note(TupleType);
+                format!("({}, {})", self.type_text(a), self.type_text(b))
+            }
+            Ty::Note => {
+                self.note(StructType);
+                "Note".to_owned()
+            }
+            Ty::Packet => {
+                self.note(EnumWithFields);
+                "Packet".to_owned()
+            }
         }
     }
 
@@ -114,6 +136,8 @@ impl Writer {
                 let elements: Vec<_> = (0..*length).map(|_| self.literal(element)).collect();
                 format!("[{}]", elements.join(", "))
             }
+            Ty::ByColour(element) => self.literal(&element.clone().array(3)),
+            _ => self.made(ty, Self::literal),
         }
     }
 
@@ -130,6 +154,10 @@ impl Writer {
     }
 
     pub fn binder(&mut self, scope: &Scope) -> Binder {
+        if self.additions.data && self.rng.percent(15) {
+            self.note(DataDomain);
+            return self.binder_over(Ty::Bool.maybe(), scope);
+        }
         let members = Ty::Int(0, self.members - 1);
         let ty = self.rng.pick(&[members.clone(), members, Ty::Int(-1, 0), Ty::SMALL, Ty::Colour]);
         self.binder_over(ty, scope)
@@ -137,6 +165,14 @@ impl Writer {
 
     /// An expression whose value is of type `ty`.
     pub fn value(&mut self, ty: &Ty, scope: &Scope, depth: usize) -> String {
+        if self.additions.data
+            && depth > 0
+            && self.rng.percent(15)
+            && let Some(text) =
+                self.match_expression(scope, |this, it| this.value(ty, it, depth - 1))
+        {
+            return text;
+        }
         match *ty {
             Ty::Bool => self.formula(scope, depth),
             Ty::Int(low, high) => {
@@ -163,6 +199,9 @@ impl Writer {
         depth: usize,
         wanted: &dyn Fn(&Ty) -> bool,
     ) -> Option<Term> {
+        if scope.past && self.rng.percent(8) {
+            return self.earlier_value(scope, wanted);
+        }
         // Locals are listed twice, since there are few and they should not go unused.
         let mut terms = [&scope.places[..], &scope.locals, &scope.locals, &scope.statics].concat();
         if scope.knowledge == Knowledge::Anyones {
@@ -177,7 +216,7 @@ impl Writer {
         Some(self.descend(term, scope, depth, wanted, RunTimeIndexRead))
     }
 
-    /// Indexes `term` until its type is wanted, and notes `at_run_time` if an index varies.
+    /// Goes into `term` until its type is wanted, and notes `at_run_time` if an index varies.
     pub fn descend(
         &mut self,
         mut term: Term,
@@ -187,7 +226,10 @@ impl Writer {
         at_run_time: Construct,
     ) -> Term {
         while !wanted(&term.ty) {
-            let Ty::Array(element, length) = term.ty else { unreachable!("it offers the type") };
+            let Ty::Array(element, length) = term.ty else {
+                term = self.part_of(term, scope, wanted);
+                continue;
+            };
             let index = match self.rng.percent(35).then(|| self.varying(scope)).flatten() {
                 Some(index) if self.dares(scope, 20) => {
                     self.note(RiskyIndex);
@@ -218,9 +260,21 @@ impl Writer {
         }
     }
 
-    /// A value of an enum or an array, spelled out.
+    /// A value that is no boolean or integer, spelled out.
     fn construct(&mut self, ty: &Ty, scope: &Scope, depth: usize) -> String {
-        let Ty::Array(element, length) = ty else { return self.literal(ty) };
+        let (element, length) = match ty {
+            Ty::Array(element, length) => (element, length),
+            Ty::ByColour(element) => {
+                let binder = self.binder_over(Ty::Colour, scope);
+                return format!(
+                    "[{} for {}]",
+                    self.value(element, &binder.scope, depth),
+                    binder.text
+                );
+            }
+            Ty::Colour => return self.literal(ty),
+            _ => return self.data_value(ty, scope, depth),
+        };
         match self.rng.below(3) {
             0 => {
                 self.note(ArrayFill);

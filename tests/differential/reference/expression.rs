@@ -1,20 +1,21 @@
 //! The value of an expression at one point.
 
-use kbp_model::tree::{Binder, Expr, ExprKind, Extreme, Fold, Operator};
+use kbp_model::tree::{Arm, Binder, Condition, Expr, ExprKind, Extreme, Fold, Name, Operator};
 
 use super::findings::{FaultKind, Findings};
 use super::model::{Global, Model};
 use super::scope::{Binding, Closure, Scope};
-use super::statement::Action;
-use super::value::Value;
+use super::value::{Action, Value};
 
 /// Why an evaluation has no value.
 pub enum Stop<'a> {
     Fault(Findings),
-    /// It reads a slot whose initial value has not been chosen yet.
+    /// It reads a slot whose initial value has not been chosen yet, or is not static.
     Unset(usize),
     /// It needs an operator of knowledge or time that has not been decided yet.
     Unlabelled(Closure<'a>),
+    /// It needs the actions of the last tick, which are not at hand.
+    Forgotten,
 }
 
 impl From<FaultKind> for Stop<'_> {
@@ -65,17 +66,28 @@ pub fn both<'a, A, B>(first: Eval<'a, A>, second: Eval<'a, B>) -> Eval<'a, (A, B
 pub struct Context<'c, 'a> {
     pub model: &'c Model<'a>,
     pub state: &'c [Value],
-    pub time: usize,
+    /// `None` where only static values can be had.
+    pub time: Option<usize>,
     /// Each agent's action, in a transition.
     pub actions: &'c [Option<Action>],
+    /// Those of the tick that led here; none at time 0.
+    pub last_actions: Option<&'c [Option<Action>]>,
     /// The operators of knowledge and time that have been decided, in the order of `labels`.
     pub decided: &'c [Closure<'a>],
-    pub labels: &'c [Findings],
+    pub labels: &'c [Value],
 }
 
 impl<'c, 'a> Context<'c, 'a> {
     pub fn new(model: &'c Model<'a>, state: &'c [Value], time: usize) -> Self {
-        Self { model, state, time, actions: &[], decided: &[], labels: &[] }
+        Self {
+            model,
+            state,
+            time: Some(time),
+            actions: &[],
+            last_actions: None,
+            decided: &[],
+            labels: &[],
+        }
     }
 
     pub fn test(&self, expr: &'a Expr, scope: &Scope<'a>) -> Eval<'a, bool> {
@@ -93,28 +105,35 @@ impl<'c, 'a> Context<'c, 'a> {
 
     pub fn value(&self, expr: &'a Expr, scope: &Scope<'a>) -> Eval<'a, Value> {
         Ok(match &expr.kind {
-            ExprKind::Construct(..)
-            | ExprKind::Method(..)
-            | ExprKind::Match(..)
-            | ExprKind::Matches(_)
-            | ExprKind::Action(_)
-            | ExprKind::Any
-            | ExprKind::Did(..)
-            | ExprKind::Until(..)
-            | ExprKind::Modal(..)
-            | ExprKind::Past(..)
-            | ExprKind::Since(..) => unimplemented!("{expr:?}"),
             ExprKind::Bool(truth) => Value::Bool(*truth),
             ExprKind::Int(number) => Value::Int(*number),
-            ExprKind::Time => Value::Int(self.time as i64),
+            ExprKind::Time => Value::Int(self.time.ok_or(Stop::Unset(0))? as i64),
             ExprKind::Name(name) => self.named(&name.text, scope)?,
-            ExprKind::Variant(name, variant) => self.variant(&name.text, &variant.text),
+            ExprKind::Variant(name, variant) => {
+                Value::Data(self.variant(name, variant), Vec::new())
+            }
             ExprKind::Call(name, arguments) => self.call(&name.text, arguments, scope)?,
             ExprKind::Index(array, index) => match self.place(expr, scope)? {
-                Some(place) => self.read(place)?,
+                Some(place) => self.read(&place)?,
                 None => self.element(array, index, scope)?,
             },
-            ExprKind::Field(..) => self.read(self.place(expr, scope)?.expect("a variable"))?,
+            ExprKind::Field(whole, name) => match self.place(expr, scope)? {
+                Some(place) => self.read(&place)?,
+                None => self.field(whole, name, scope)?,
+            },
+            ExprKind::Construct(constructor, parts) => self.construct(constructor, parts, scope)?,
+            ExprKind::Method(method, subject, argument) => {
+                self.method(*method, subject, argument.as_deref(), scope)?
+            }
+            ExprKind::Match(subject, arms) => {
+                let (body, scope) = self.first_arm(subject, arms, scope)?;
+                self.value(body, &scope)?
+            }
+            ExprKind::Matches(test) => Value::Bool(self.matching(test, scope)?.is_some()),
+            ExprKind::Action(agent) => {
+                Value::Action(self.actions[self.value(agent, scope)?.agent()].clone())
+            }
+            ExprKind::Any => panic!("`any` stands only in a payload"),
             ExprKind::Not(operand) => Value::Bool(!self.test(operand, scope)?),
             ExprKind::Negate(operand) => Value::Int(-self.value(operand, scope)?.int()),
             ExprKind::Chain(first, rest) => self.chain(first, rest, scope)?,
@@ -136,29 +155,76 @@ impl<'c, 'a> Context<'c, 'a> {
                 let scopes = self.instances(&each.binders, scope)?;
                 Value::Array(all(scopes.iter().map(|scope| self.value(&each.expr, scope)))?)
             }
-            ExprKind::Does(agent, name, payload) => {
-                let payload =
-                    payload.as_ref().map(|exprs| self.values(exprs, scope)).transpose()?;
-                let done = self.payload_of(agent, &name.text, scope)?;
-                Value::Bool(done.is_some_and(|done| payload.is_none_or(|asked| asked == done)))
+            ExprKind::Does(agent, name, payload) if !self.actions.is_empty() => {
+                Value::Bool(self.takes(self.actions, agent, name, payload.as_deref(), scope)?)
             }
-            ExprKind::Knows(..)
+            ExprKind::Did(agent, name, payload) => {
+                Value::Bool(self.did(agent, name, payload.as_deref(), scope)?)
+            }
+            ExprKind::Does(..)
+            | ExprKind::Knows(..)
             | ExprKind::Group(..)
             | ExprKind::Next(..)
             | ExprKind::Always(_)
-            | ExprKind::Eventually(_) => Value::Bool(self.label(scope.close(expr))?),
+            | ExprKind::Eventually(_)
+            | ExprKind::Until(..)
+            | ExprKind::Modal(..)
+            | ExprKind::Past(..)
+            | ExprKind::Since(..) => self.label(scope.close(expr))?,
         })
     }
 
-    /// The payload, if the agent's action in this tick has the given name.
-    pub fn payload_of(
+    pub fn did(
         &self,
         agent: &'a Expr,
-        name: &str,
+        name: &Name,
+        payload: Option<&'a [Expr]>,
         scope: &Scope<'a>,
-    ) -> Eval<'a, Option<&'c [Value]>> {
-        let action = self.actions[self.value(agent, scope)?.agent()].as_ref();
-        Ok(action.filter(|action| action.name == name).map(|action| &action.payload[..]))
+    ) -> Eval<'a, bool> {
+        self.takes(self.last_actions.ok_or(Stop::Forgotten)?, agent, name, payload, scope)
+    }
+
+    /// Whether an agent's is the one of this name among `actions`, with this payload if one is given.
+    fn takes(
+        &self,
+        actions: &[Option<Action>],
+        agent: &'a Expr,
+        name: &Name,
+        payload: Option<&'a [Expr]>,
+        scope: &Scope<'a>,
+    ) -> Eval<'a, bool> {
+        let asked = payload.map(|exprs| self.values(exprs, scope)).transpose()?;
+        let taken = actions.get(self.value(agent, scope)?.agent()).and_then(Option::as_ref);
+        let taken = taken.filter(|action| action.name == name.text);
+        Ok(taken.is_some_and(|action| asked.is_none_or(|asked| asked == action.payload)))
+    }
+
+    /// The scope of what a condition guards, if it holds.
+    pub fn condition(
+        &self,
+        condition: &'a Condition,
+        scope: &Scope<'a>,
+    ) -> Eval<'a, Option<Scope<'a>>> {
+        match condition {
+            Condition::Test(test) => Ok(self.test(test, scope)?.then(|| scope.clone())),
+            Condition::Let(test) => self.matching(test, scope),
+        }
+    }
+
+    /// The body that a `match` takes, and its scope.
+    pub fn first_arm<T>(
+        &self,
+        subject: &'a Expr,
+        arms: &'a [Arm<T>],
+        scope: &Scope<'a>,
+    ) -> Eval<'a, (&'a T, Scope<'a>)> {
+        let value = self.value(subject, scope)?;
+        for arm in arms {
+            if let Some(scope) = self.arm(&value, &arm.pattern, arm.guard.as_ref(), scope)? {
+                return Ok((&arm.body, scope));
+            }
+        }
+        panic!("a `match` misses {value:?}")
     }
 
     /// A scope for each value of the binder's domain, whatever its filter says.
@@ -180,12 +246,14 @@ impl<'c, 'a> Context<'c, 'a> {
         Ok(parts.concat())
     }
 
-    fn label(&self, closure: Closure<'a>) -> Eval<'a, bool> {
+    fn label(&self, closure: Closure<'a>) -> Eval<'a, Value> {
         let Some(column) = self.decided.iter().position(|known| *known == closure) else {
             return Err(Stop::Unlabelled(closure));
         };
-        let label = self.labels[column];
-        if label.is_faulty() { Err(Stop::Fault(label)) } else { Ok(label == Findings::TRUE) }
+        match &self.labels[column] {
+            Value::Faulty(faults) => Err(Stop::Fault(*faults)),
+            value => Ok(value.clone()),
+        }
     }
 
     fn call(&self, name: &str, arguments: &'a [Expr], scope: &Scope<'a>) -> Eval<'a, Value> {

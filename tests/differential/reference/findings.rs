@@ -13,21 +13,23 @@ pub enum FaultKind {
     NoValue,
     /// `min` or `max` of nothing.
     EmptyExtreme,
+    UnwrapOfNone,
 }
 
 impl FaultKind {
-    pub const ALL: [Self; 6] = [
+    pub const ALL: [Self; 7] = [
         Self::ValueOutsideType,
         Self::PayloadOutsideType,
         Self::IndexOutsideArray,
         Self::DivisionByZero,
         Self::NoValue,
         Self::EmptyExtreme,
+        Self::UnwrapOfNone,
     ];
 }
 
 /// A set of truth values and faults. Knowledge and time both take unions of these.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Findings(u16);
 
 impl Findings {

@@ -1,15 +1,28 @@
 //! Graphs whose fair paths are runs, and whose nodes say more and more about the run to come.
 
-use super::findings::Findings;
+use super::value::Value;
 
 #[derive(Clone)]
 pub struct Node {
     pub point: usize,
+    /// In a system that never ends, the first of the times that it stands for.
+    pub time: usize,
+    /// The same for nodes that differ only in what they say of the future.
+    pub history: usize,
+    /// The joint action that led here, once that matters.
+    pub arrival: Option<usize>,
     /// What formulas come to, on every fair path from here.
-    pub labels: Vec<Findings>,
+    pub labels: Vec<Value>,
     /// A fair path meets each mark infinitely often.
     pub marks: Vec<bool>,
     pub successors: Vec<usize>,
+}
+
+impl Node {
+    pub fn new(point: usize, time: usize) -> Self {
+        let (labels, marks, successors) = Default::default();
+        Self { point, time, history: point, arrival: None, labels, marks, successors }
+    }
 }
 
 /// Copies each node once for each guess about it, and joins the copies whose guesses agree.
@@ -27,17 +40,15 @@ pub fn split<T: Copy>(
         copies_of.push(first..copies.len());
     }
     let build = |&(original, guess): &(usize, T)| {
-        let Node { point, labels, marks, successors } = &nodes[original];
         let mut joined = Vec::new();
-        for &successor in successors {
+        for &successor in &nodes[original].successors {
             for copy in copies_of[successor].clone() {
                 if agree((original, guess), copies[copy]) {
                     joined.push(copy);
                 }
             }
         }
-        let (labels, marks) = (labels.clone(), marks.clone());
-        (Node { point: *point, labels, marks, successors: joined }, original, guess)
+        (Node { successors: joined, ..nodes[original].clone() }, original, guess)
     };
     copies.iter().map(build).collect()
 }

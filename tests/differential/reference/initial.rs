@@ -63,7 +63,9 @@ impl<'a> Search<'_, 'a> {
             Ok(false) => {}
             Err(Stop::Unset(slot)) => self.branch(slot, inits, faults)?,
             Err(Stop::Fault(more)) => self.satisfy(rest, faults | more)?,
-            Err(Stop::Unlabelled(_)) => panic!("an `init` speaks of knowledge or of time to come"),
+            Err(Stop::Unlabelled(_) | Stop::Forgotten) => {
+                panic!("an `init` speaks of other points")
+            }
         }
         Ok(())
     }

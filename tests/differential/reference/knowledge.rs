@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use kbp_model::tree::{Attitude, Expr, Sharing, View};
+use kbp_model::tree::{Attitude, Expr, Sharing};
 
 use super::expression::{caught, certain};
 use super::findings::Findings;
@@ -20,14 +20,14 @@ impl<'a> Labelling<'_, 'a> {
         attitude: Attitude,
         agent: Option<&'a Expr>,
         claim: &Closure<'a>,
-    ) -> Result<Vec<Findings>, Obstacle> {
+    ) -> Result<Vec<Value>, Obstacle> {
         let agent = match agent {
             Some(agent) => certain(self.model.statics().value(agent, &claim.scope)).agent(),
             None => claim.scope.me.expect("a bare `knows` stands in a protocol"),
         };
         let values =
             self.at_every_node(|context| caught(context.value(claim.expr, &claim.scope)))?;
-        let mut possible: BTreeMap<usize, (BTreeSet<Value>, Findings)> = BTreeMap::new();
+        let mut possible: BTreeMap<_, (BTreeSet<Value>, Findings)> = BTreeMap::new();
         for (node, value) in values.into_iter().enumerate() {
             let entry = possible.entry(self.local_state(node, agent));
             let (values, faults) = entry.or_insert((BTreeSet::new(), Findings::NONE));
@@ -38,12 +38,14 @@ impl<'a> Labelling<'_, 'a> {
         }
         let label = |node| {
             let (values, faults) = &possible[&self.local_state(node, agent)];
-            faults.faults_or(match attitude {
-                Attitude::Knows => !values.contains(&Value::Bool(false)),
-                Attitude::Possible => values.contains(&Value::Bool(true)),
-                Attitude::Known => unimplemented!("known"),
-                Attitude::KnowsWhether | Attitude::KnowsValue => values.len() == 1,
-            })
+            let only = values.first().filter(|_| values.len() == 1);
+            match attitude {
+                _ if faults.is_faulty() => Value::Faulty(*faults),
+                Attitude::Knows => Value::Bool(!values.contains(&Value::Bool(false))),
+                Attitude::Possible => Value::Bool(values.contains(&Value::Bool(true))),
+                Attitude::KnowsWhether | Attitude::KnowsValue => Value::Bool(only.is_some()),
+                Attitude::Known => Value::optional(only.cloned()),
+            }
         };
         Ok((0..self.nodes.len()).map(label).collect())
     }
@@ -80,8 +82,10 @@ impl<'a> Labelling<'_, 'a> {
         Ok(gathered.into_iter().map(|all| all.faults_or(!all.has(Findings::FALSE))).collect())
     }
 
-    fn local_state(&self, node: usize, agent: usize) -> usize {
-        self.points.all[self.nodes[node].point].local_states[agent]
+    fn local_state(&self, node: usize, agent: usize) -> (Option<usize>, usize) {
+        let all = &self.points.all[self.nodes[node].point].local_states;
+        let first = if self.is_of_one_time { 0 } else { all.len() - self.model.agents.len() };
+        (self.clock(node), all[first + agent])
     }
 
     /// All that is found wherever some member thinks it may be, and is still a member.
@@ -111,8 +115,10 @@ impl<'a> Labelling<'_, 'a> {
         let pooled_view = |node: usize| {
             let members = members[node].as_ref().expect("a pooled group is static");
             // Even a group of nobody has the clock, if there is one.
-            let time = (self.model.view != View::Observation).then(|| self.time(node));
-            (time, members.iter().map(|&agent| self.local_state(node, agent)).collect::<Vec<_>>())
+            (
+                self.clock(node),
+                members.iter().map(|&agent| self.local_state(node, agent)).collect::<Vec<_>>(),
+            )
         };
         let mut possible = BTreeMap::new();
         for (node, &found) in found.iter().enumerate() {

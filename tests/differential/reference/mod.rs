@@ -2,15 +2,19 @@
 //!
 //! It takes well-formed systems only, and panics on others.
 
+mod data;
 mod expression;
 mod findings;
 mod graph;
+mod hidden;
 mod initial;
 mod knowledge;
 mod labelling;
 mod model;
 mod names;
+mod past;
 mod points;
+mod program;
 mod runs;
 mod scope;
 mod specs;
@@ -77,14 +81,27 @@ impl<'t> Outcome<'t> {
 /// Just the points of time 0, unless the `init`s fault. Later ones are added as runs need them.
 pub fn build_start<'t>(system: &'t System, options: &Options) -> Option<Runs<'t>> {
     let model = model::Model::new(system, options);
-    let points = points::Points::initial(&model, options.max_points).ok()?;
+    let points =
+        points::Points::initial(&model, hidden::Hidden::of(&model), options.max_points).ok()?;
     Some(Runs { model, points })
 }
 
 pub fn build<'t>(system: &'t System, options: &Options) -> Outcome<'t> {
-    let model = model::Model::new(system, options);
+    explored(model::Model::new(system, options), options)
+}
+
+/// The same runs, with the knowledge in formulas under another view than that in programs.
+pub fn build_for_specs_under<'t>(view: View, system: &'t System, options: &Options) -> Outcome<'t> {
+    let mut model = model::Model::new(system, options);
+    model.spec_view = view;
+    model.end = model.end.filter(|_| view != View::Observation);
+    explored(model, options)
+}
+
+fn explored<'t>(model: model::Model<'t>, options: &Options) -> Outcome<'t> {
     let explore = || {
-        let mut points = points::Points::initial(&model, options.max_points)?;
+        let mut points =
+            points::Points::initial(&model, hidden::Hidden::of(&model), options.max_points)?;
         points.reach(&model, model.end.unwrap_or(usize::MAX))?;
         Ok(points)
     };
@@ -93,5 +110,6 @@ pub fn build<'t>(system: &'t System, options: &Options) -> Outcome<'t> {
         Ok(points) => Outcome::Runs(Box::new(Runs { model, points })),
         Err(Obstacle::Fault(fault)) => Outcome::Fault(fault),
         Err(Obstacle::TooLarge) => Outcome::TooLarge,
+        Err(Obstacle::Forgetful) => unreachable!("the points start afresh with more memory"),
     }
 }

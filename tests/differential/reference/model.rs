@@ -3,22 +3,24 @@
 use std::cell::OnceCell;
 use std::collections::BTreeMap;
 
-use kbp_model::tree::{Block, Def, Each, Expr, Phase, PhaseKind, Protocol, System, Var, View};
+use kbp_model::tree::{Constant, Def, Each, Protocol, System, Var, View};
 
 use super::Options;
+use super::data::declared;
 use super::expression::{Context, certain};
+use super::program::{Position, is_endless};
 use super::scope::{Binding, Scope};
-use super::value::{Ty, Value};
+use super::value::{Maker, Ty, Value};
 
 pub enum Global<'a> {
     /// Evaluated on first use, since items come in any order.
-    Constant(&'a Expr, OnceCell<Value>),
+    Constant(&'a Constant, OnceCell<Value>),
     Def(&'a Def),
     Variable(usize),
     Protocol(&'a Protocol),
 }
 
-/// A scalar part of the state.
+/// A part of the state that has no smaller places in it.
 pub struct Slot {
     pub name: String,
     pub ty: Ty,
@@ -31,8 +33,6 @@ pub struct Variable {
     pub ty: Ty,
 }
 
-pub type Step<'a> = (&'a Block, Scope<'a>);
-
 pub struct Agent<'a> {
     pub name: String,
     pub protocol: &'a Protocol,
@@ -41,34 +41,13 @@ pub struct Agent<'a> {
     pub observed: Vec<usize>,
     /// The environment's slots that it observes or reads.
     pub inputs: Vec<usize>,
-    /// The unrolled program, with the body of a `loop` once.
-    steps: Vec<Step<'a>>,
-    loop_start: Option<usize>,
-}
-
-impl<'a> Agent<'a> {
-    pub fn position(&self, time: usize) -> usize {
-        match self.loop_start {
-            Some(start) if start <= time && start < self.steps.len() => {
-                start + (time - start) % (self.steps.len() - start)
-            }
-            _ => time.min(self.steps.len()),
-        }
-    }
-
-    pub fn step(&self, time: usize) -> Option<&Step<'a>> {
-        self.steps.get(self.position(time))
-    }
-
-    fn cut(&mut self, horizon: usize) {
-        self.steps = (0..horizon).map_while(|time| self.step(time).cloned()).collect();
-        self.loop_start = None;
-    }
 }
 
 pub struct Model<'a> {
     pub system: &'a System,
     pub view: View,
+    /// The view of the knowledge in formulas.
+    pub spec_view: View,
     pub globals: BTreeMap<&'a str, Global<'a>>,
     pub variables: Vec<Variable>,
     pub slots: Vec<Slot>,
@@ -77,19 +56,23 @@ pub struct Model<'a> {
     pub end: Option<usize>,
     /// Whether a start value lies outside its type.
     pub has_bad_start: bool,
+    pub horizon: Option<usize>,
 }
 
 impl<'a> Model<'a> {
     pub fn new(system: &'a System, options: &Options) -> Self {
+        let view = options.view.or(system.view.map(|(view, _)| view)).unwrap_or_default();
         let mut model = Self {
             system,
-            view: options.view.or(system.view.map(|(view, _)| view)).unwrap_or_default(),
+            view,
+            spec_view: view,
             globals: globals(system, options),
             variables: Vec::new(),
             slots: Vec::new(),
             agents: Vec::new(),
             end: None,
             has_bad_start: false,
+            horizon: None,
         };
         for var in &system.environment.vars {
             let variable = model.declare(var, var.name.text.clone(), &Scope::default());
@@ -105,32 +88,55 @@ impl<'a> Model<'a> {
             }
         }
         let written = system.horizon.as_ref().map(|k| model.statics().size(k, &Scope::default()));
-        if let Some(horizon) = options.horizon.or(written) {
-            model.agents.iter_mut().for_each(|agent| agent.cut(horizon));
-        }
-        let loops = model.agents.iter().any(|agent| agent.loop_start.is_some());
-        assert!(!loops || model.view != View::Recall, "under recall a loop needs a horizon");
-        if !loops && model.view != View::Observation {
-            model.end = Some(model.agents.iter().map(|agent| agent.steps.len()).max().unwrap_or(0));
-        }
+        model.horizon = options.horizon.or(written);
+        let length = |agent: &Agent<'a>| match is_endless(&agent.protocol.program) {
+            true => model.horizon,
+            false => {
+                let longest = model.start_of(agent, None).longest(model.statics());
+                Some(longest.min(model.horizon.unwrap_or(longest)))
+            }
+        };
+        let end = model.agents.iter().map(length).try_fold(0, |end, it| Some(it?.max(end)));
+        assert!(end.is_some() || model.view != View::Recall, "under recall a loop needs a horizon");
+        model.end = end.filter(|_| model.view != View::Observation);
         model
+    }
+
+    pub fn start_of(&self, agent: &Agent<'a>, horizon: Option<usize>) -> Position<'a> {
+        Position::start(self.statics(), &agent.protocol.program, &agent.scope, horizon)
     }
 
     /// A context with no state, for what is known once the params are.
     pub fn statics(&self) -> Context<'_, 'a> {
-        Context::new(self, &[], 0)
+        Context { time: None, ..Context::new(self, &[], 0) }
     }
 
     pub fn print(&self, value: &Value) -> String {
-        match *value {
-            Value::Bool(truth) => truth.to_string(),
-            Value::Int(number) => number.to_string(),
-            Value::Variant(number, variant) => {
+        let each = |values: &[Value]| Vec::from_iter(values.iter().map(|value| self.print(value)));
+        let (maker, mut parts) = match value {
+            Value::Bool(truth) => return truth.to_string(),
+            Value::Int(number) => return number.to_string(),
+            Value::Array(elements) => return format!("[{}]", each(elements).join(", ")),
+            Value::Data(maker, fields) => (*maker, each(fields)),
+            _ => panic!("{value:?} is not data"),
+        };
+        let name = match maker {
+            Maker::Tuple => String::new(),
+            Maker::None => "None".into(),
+            Maker::Some => "Some".into(),
+            Maker::Struct(number) => self.system.structs[number].name.text.clone(),
+            Maker::Variant(number, variant) => {
                 let declared = &self.system.enums[number];
                 format!("{}::{}", declared.name.text, declared.variants[variant].name.text)
             }
-            _ => panic!("{value:?} is not a scalar"),
+        };
+        if let Some(fields) = declared(self.system, maker).filter(|fields| fields.are_named) {
+            for (part, field) in parts.iter_mut().zip(&fields.list) {
+                *part = format!("{}: {part}", field.name.text);
+            }
+            return format!("{name} {{ {} }}", parts.join(", "));
         }
+        if parts.is_empty() { name } else { format!("{name}({})", parts.join(", ")) }
     }
 
     fn declare(&mut self, var: &'a Var, name: String, scope: &Scope<'a>) -> usize {
@@ -138,7 +144,7 @@ impl<'a> Model<'a> {
         let first_slot = self.slots.len();
         self.add_slots(name, &ty);
         if let Some(start) = &var.start {
-            let scalars = ty.flatten(&certain(self.statics().value(start, scope)));
+            let scalars = ty.flatten(&ty.filled(&certain(self.statics().value(start, scope))));
             self.has_bad_start |= scalars.is_none();
             for (slot, scalar) in
                 self.slots[first_slot..].iter_mut().zip(scalars.unwrap_or_default())
@@ -154,6 +160,13 @@ impl<'a> Model<'a> {
         match ty {
             Ty::Array(element, length) => {
                 (0..*length).for_each(|at| self.add_slots(format!("{name}[{at}]"), element));
+            }
+            Ty::Record(maker, fields) => {
+                for (at, ty) in fields.iter().enumerate() {
+                    let declared =
+                        declared(self.system, *maker).map(|it| it.list[at].name.text.clone());
+                    self.add_slots(format!("{name}.{}", declared.unwrap_or(at.to_string())), ty);
+                }
             }
             _ => self.slots.push(Slot { name, ty: ty.clone(), start: Value::Unset }),
         }
@@ -176,17 +189,7 @@ impl<'a> Model<'a> {
                 observed.extend(first_slot..self.slots.len());
             }
         }
-        let mut agent = Agent {
-            name,
-            protocol,
-            scope: scope.clone(),
-            observed,
-            inputs,
-            steps: Vec::new(),
-            loop_start: None,
-        };
-        self.unroll(&protocol.program, scope, &mut agent);
-        self.agents.push(agent);
+        self.agents.push(Agent { name, protocol, scope, observed, inputs });
     }
 
     fn slots_of(&self, places: &'a [Each], scope: &Scope<'a>) -> Vec<usize> {
@@ -199,48 +202,18 @@ impl<'a> Model<'a> {
         }
         slots
     }
-
-    fn unroll(&self, phases: &'a [Phase], mut scope: Scope<'a>, agent: &mut Agent<'a>) {
-        for phase in phases {
-            match &phase.kind {
-                PhaseKind::Step(block) => agent.steps.push((block, scope.clone())),
-                PhaseKind::Repeat(count, body) => {
-                    for _ in 0..self.statics().size(count, &scope) {
-                        self.unroll(body, scope.clone(), agent);
-                    }
-                }
-                PhaseKind::For(binder, body) => {
-                    let binders = std::slice::from_ref(binder);
-                    for scope in certain(self.statics().instances(binders, &scope)) {
-                        self.unroll(body, scope, agent);
-                    }
-                }
-                PhaseKind::Loop(body) => {
-                    agent.loop_start = Some(agent.steps.len());
-                    self.unroll(body, scope.clone(), agent);
-                }
-                PhaseKind::While(..)
-                | PhaseKind::If(..)
-                | PhaseKind::Match(..)
-                | PhaseKind::Break => unimplemented!("{phase:?}"),
-                PhaseKind::Let(name, expr) => {
-                    scope = scope.bind(name, Binding::Deferred(scope.close(expr), None));
-                }
-            }
-        }
-    }
 }
 
 /// The top-level names, but for the environment's variables.
 fn globals<'a>(system: &'a System, options: &Options) -> BTreeMap<&'a str, Global<'a>> {
     let mut globals = BTreeMap::new();
     for constant in system.params.iter().chain(&system.consts) {
-        globals.insert(&*constant.name.text, Global::Constant(&constant.value, OnceCell::new()));
+        globals.insert(&*constant.name.text, Global::Constant(constant, OnceCell::new()));
     }
     for (name, value) in &options.params {
         let param = system.params.iter().find(|param| param.name.text == *name);
         let param = param.unwrap_or_else(|| panic!("there is no param {name}"));
-        globals.insert(&param.name.text, Global::Constant(&param.value, Value::Int(*value).into()));
+        globals.insert(&param.name.text, Global::Constant(param, Value::Int(*value).into()));
     }
     globals.extend(system.defs.iter().map(|def| (&*def.name.text, Global::Def(def))));
     globals.extend(system.protocols.iter().map(|p| (&*p.name.text, Global::Protocol(p))));

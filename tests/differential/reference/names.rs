@@ -1,24 +1,29 @@
 //! What names, places and written types stand for.
 
+use std::collections::BTreeMap;
 use std::ops::Range;
+use std::rc::Rc;
 
-use kbp_model::tree::{Expr, ExprKind, Protocol, Type, TypeKind};
+use kbp_model::tree::{Expr, ExprKind, Fields, Name, Protocol, Type, TypeKind};
 
+use super::data::field;
 use super::expression::{Context, Eval, Stop, both, certain};
 use super::findings::FaultKind;
 use super::model::Global;
 use super::scope::{Binding, Scope};
-use super::value::{Ty, Value};
+use super::value::{Maker, Ty, Value};
 
-/// A variable, or an element of one.
-#[derive(Clone, Copy)]
+/// A variable, or an element or a field of one.
+#[derive(Clone)]
 pub struct Place<'c> {
     first_slot: usize,
     pub ty: &'c Ty,
+    /// Values that stand in place of the state's.
+    chosen: Option<Rc<BTreeMap<usize, Value>>>,
 }
 
 impl Place<'_> {
-    pub fn slots(self) -> Range<usize> {
+    pub fn slots(&self) -> Range<usize> {
         self.first_slot..self.first_slot + self.ty.width()
     }
 }
@@ -26,18 +31,25 @@ impl Place<'_> {
 impl<'c, 'a> Context<'c, 'a> {
     pub fn named(&self, name: &str, scope: &Scope<'a>) -> Eval<'a, Value> {
         match scope.find(name) {
+            Some(Binding::Value(Value::Unset)) => Err(Stop::Unset(0)),
             Some(Binding::Value(value)) => Ok(value.clone()),
-            Some(Binding::Variable(variable)) => self.read(self.whole(*variable)),
+            Some(Binding::Variable(_) | Binding::Chosen(..)) => {
+                self.read(&self.variable(name, scope).expect("a variable"))
+            }
             Some(Binding::Deferred(closure, ty)) => {
                 let value = self.value(closure.expr, &closure.scope)?;
                 ty.as_ref().map_or(Ok(value.clone()), |ty| conform(&value, ty))
             }
             None => match &self.model.globals[name] {
-                Global::Constant(expr, value) => {
-                    Ok(value.get_or_init(|| certain(self.value(expr, &Scope::default()))).clone())
+                Global::Constant(constant, value) => {
+                    let scope = &Scope::default();
+                    let written = || certain(self.value(&constant.value, scope));
+                    let typed =
+                        || constant.ty.as_ref().map(|ty| self.ty(ty, scope).filled(&written()));
+                    Ok(value.get_or_init(|| typed().unwrap_or_else(written)).clone())
                 }
                 Global::Def(def) => self.value(&def.body, &Scope::of(scope.me)),
-                Global::Variable(variable) => self.read(self.whole(*variable)),
+                Global::Variable(variable) => self.read(&self.whole(*variable)),
                 Global::Protocol(protocol) => Ok(self.agents_of(protocol)),
             },
         }
@@ -46,37 +58,60 @@ impl<'c, 'a> Context<'c, 'a> {
     /// The place that `expr` names, if it names one.
     pub fn place(&self, expr: &'a Expr, scope: &Scope<'a>) -> Eval<'a, Option<Place<'c>>> {
         Ok(match &expr.kind {
-            ExprKind::Name(name) => match scope.find(&name.text) {
-                Some(Binding::Variable(variable)) => Some(self.whole(*variable)),
-                Some(_) => None,
-                None => match self.model.globals[&*name.text] {
-                    Global::Variable(variable) => Some(self.whole(variable)),
+            ExprKind::Name(name) => self.variable(&name.text, scope),
+            ExprKind::Field(whole, name) => match self.place(whole, scope)? {
+                Some(whole) => {
+                    let Ty::Record(maker, fields) = whole.ty else { panic!("there is no field") };
+                    let at = field(self.model.system, *maker, name);
+                    let first_slot =
+                        whole.first_slot + fields[..at].iter().map(Ty::width).sum::<usize>();
+                    Some(Place { first_slot, ty: &fields[at], ..whole })
+                }
+                None => match self.value(whole, scope)? {
+                    Value::Agent(agent) => {
+                        self.variable(&name.text, &self.model.agents[agent].scope)
+                    }
                     _ => None,
                 },
             },
-            ExprKind::Field(agent, name) => {
-                let agent = &self.model.agents[self.value(agent, scope)?.agent()];
-                let Some(Binding::Variable(variable)) = agent.scope.find(&name.text) else {
-                    panic!("{} has no variable {}", agent.name, name.text)
-                };
-                Some(self.whole(*variable))
-            }
             ExprKind::Index(array, index) => {
                 let Some(array) = self.place(array, scope).transpose() else { return Ok(None) };
                 let (array, index) = both(array, self.value(index, scope))?;
                 let Ty::Array(ty, length) = array.ty else { panic!("a scalar is indexed") };
                 let first_slot = array.first_slot + position(&index, *length)? * ty.width();
-                Some(Place { first_slot, ty })
+                Some(Place { first_slot, ty, ..array })
             }
             _ => None,
         })
     }
 
-    pub fn read(&self, place: Place<'c>) -> Eval<'a, Value> {
-        match place.slots().find(|&slot| matches!(self.state[slot], Value::Unset)) {
-            Some(slot) => Err(Stop::Unset(slot)),
-            None => Ok(place.ty.assemble(&self.state[place.first_slot..])),
+    fn variable(&self, name: &str, scope: &Scope<'a>) -> Option<Place<'c>> {
+        match (scope.find(name), self.model.globals.get(name)) {
+            (Some(Binding::Variable(variable)), _) | (None, Some(Global::Variable(variable))) => {
+                Some(self.whole(*variable))
+            }
+            (Some(Binding::Chosen(variable, chosen)), _) => {
+                Some(Place { chosen: Some(Rc::clone(chosen)), ..self.whole(*variable) })
+            }
+            _ => None,
         }
+    }
+
+    pub fn read(&self, place: &Place<'c>) -> Eval<'a, Value> {
+        let atom = |slot| {
+            let chosen = place.chosen.as_ref().and_then(|chosen| chosen.get(&slot));
+            chosen.or(self.state.get(slot)).unwrap_or(&Value::Unset)
+        };
+        match place.slots().find(|&slot| *atom(slot) == Value::Unset) {
+            Some(slot) => Err(Stop::Unset(slot)),
+            None => Ok(place.ty.assemble(&mut place.slots().map(atom).cloned())),
+        }
+    }
+
+    /// A field of a value that is no variable.
+    pub fn field(&self, whole: &'a Expr, name: &Name, scope: &Scope<'a>) -> Eval<'a, Value> {
+        let Value::Data(maker, mut fields) = self.value(whole, scope)? else { panic!("no fields") };
+        Ok(fields.swap_remove(field(self.model.system, maker, name)))
     }
 
     /// An element of an array that is no variable, or a member of a family.
@@ -86,15 +121,13 @@ impl<'c, 'a> Context<'c, 'a> {
         Ok(elements.swap_remove(position(&index, elements.len())?))
     }
 
-    pub fn variant(&self, name: &str, variant: &str) -> Value {
-        let enums = &self.model.system.enums;
-        let number = enums.iter().position(|known| known.name.text == name).expect("an enum");
-        let variant = enums[number].variants.iter().position(|known| known.name.text == variant);
-        Value::Variant(number, variant.expect("a variant"))
-    }
-
     /// A static length or count.
     pub fn size(&self, expr: &'a Expr, scope: &Scope<'a>) -> usize {
+        let is_named =
+            |name: &Name| matches!(&expr.kind, ExprKind::Name(it) if it.text == name.text);
+        if let Some(index) = self.model.system.enums.iter().find(|known| is_named(&known.name)) {
+            return index.variants.len();
+        }
         certain(self.value(expr, scope)).int().try_into().expect("a size is not negative")
     }
 
@@ -102,7 +135,6 @@ impl<'c, 'a> Context<'c, 'a> {
         let system = self.model.system;
         match &ty.kind {
             TypeKind::Bool => Ty::Bool,
-            TypeKind::Tuple(_) | TypeKind::Option(_) => unimplemented!("{ty:?}"),
             TypeKind::Range { low, high, inclusive } => {
                 let bound = |expr| certain(self.value(expr, scope)).int();
                 Ty::Range(bound(low), bound(high) - i64::from(!inclusive))
@@ -110,20 +142,37 @@ impl<'c, 'a> Context<'c, 'a> {
             TypeKind::Array(element, length) => {
                 Ty::Array(Box::new(self.ty(element, scope)), self.size(length, scope))
             }
+            TypeKind::Tuple(fields) => {
+                Ty::Record(Maker::Tuple, fields.iter().map(|ty| self.ty(ty, scope)).collect())
+            }
+            TypeKind::Option(payload) => {
+                Ty::OneOf(vec![(Maker::None, vec![]), (Maker::Some, vec![self.ty(payload, scope)])])
+            }
             TypeKind::Named(name) => {
                 if let Some(alias) = system.aliases.iter().find(|a| a.name.text == name.text) {
                     return self.ty(&alias.ty, &Scope::default());
                 }
+                let types = |fields: &'a Fields| {
+                    fields.list.iter().map(|field| self.ty(&field.ty, &Scope::default())).collect()
+                };
+                if let Some(at) = system.structs.iter().position(|it| it.name.text == name.text) {
+                    return Ty::Record(Maker::Struct(at), types(&system.structs[at].fields));
+                }
                 let number = system.enums.iter().position(|known| known.name.text == name.text);
                 let number = number.expect("a type");
-                Ty::Enum { number, variants: system.enums[number].variants.len() }
+                let variants = system.enums[number].variants.iter().enumerate();
+                Ty::OneOf(
+                    variants
+                        .map(|(at, it)| (Maker::Variant(number, at), types(&it.fields)))
+                        .collect(),
+                )
             }
         }
     }
 
     fn whole(&self, variable: usize) -> Place<'c> {
         let variable = &self.model.variables[variable];
-        Place { first_slot: variable.first_slot, ty: &variable.ty }
+        Place { first_slot: variable.first_slot, ty: &variable.ty, chosen: None }
     }
 
     fn agents_of(&self, protocol: &Protocol) -> Value {
@@ -140,10 +189,13 @@ impl<'c, 'a> Context<'c, 'a> {
 
 /// `value` as one of type `ty`.
 pub fn conform<'a>(value: &Value, ty: &Ty) -> Eval<'a, Value> {
-    Ok(ty.assemble(&ty.flatten(value).ok_or(FaultKind::ValueOutsideType)?))
+    ty.flatten(value).map(|_| value.clone()).ok_or(FaultKind::ValueOutsideType.into())
 }
 
 fn position<'a>(index: &Value, length: usize) -> Eval<'a, usize> {
+    if let Value::Data(Maker::Variant(_, variant), _) = *index {
+        return Ok(variant);
+    }
     let position = usize::try_from(index.int()).ok().filter(|&position| position < length);
     position.ok_or(FaultKind::IndexOutsideArray.into())
 }

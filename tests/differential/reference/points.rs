@@ -10,12 +10,15 @@ use kbp_model::tree::View;
 
 use super::expression::{Context, Eval, all, caught, certain};
 use super::findings::Findings;
+use super::hidden::Hidden;
 use super::initial::initial_states;
 use super::labelling::Labelling;
 use super::model::{Agent, Model};
+use super::past;
+use super::program::Position;
 use super::scope::Scope;
-use super::statement::{Action, Effect, run};
-use super::value::{Value, product};
+use super::statement::{Effect, run};
+use super::value::{Action, Value, product};
 use super::{Cycle, Fault};
 
 /// Why there are no further points.
@@ -23,6 +26,8 @@ use super::{Cycle, Fault};
 pub enum Obstacle {
     Fault(Fault),
     TooLarge,
+    /// States have to remember more of the past than they do. This never leaves the reference.
+    Forgetful,
 }
 
 impl Obstacle {
@@ -59,7 +64,7 @@ pub struct Point {
     /// In a system that never ends, the first of the times that this point stands for.
     pub time: usize,
     pub state: usize,
-    /// The number of each agent's local state.
+    /// The number of each agent's local state; then again under the specs' view, if that differs.
     pub local_states: Vec<usize>,
     /// Each joint action, with a point that it can lead to.
     pub moves: Vec<(usize, usize)>,
@@ -75,11 +80,15 @@ impl Point {
     }
 }
 
+/// States with more memories than this are not worth the wait.
+const MAX_MEMORIES: usize = 24;
+
 /// Joint actions, each with a state that it can lead to.
 type Successors = BTreeSet<(usize, usize)>;
 
 #[derive(Default)]
-pub struct Points {
+pub struct Points<'a> {
+    pub hidden: Hidden<'a>,
     pub all: Vec<Point>,
     pub layers: Vec<Range<usize>>,
     pub cycle: Option<Cycle>,
@@ -92,12 +101,17 @@ pub struct Points {
     transitions: BTreeMap<(usize, usize, usize), Vec<Vec<Value>>>,
 }
 
-impl Points {
+impl<'a> Points<'a> {
     /// The points of time 0.
-    pub fn initial(model: &Model, max_points: usize) -> Result<Self, Obstacle> {
-        let mut points = Self { max_points, ..Self::default() };
+    pub fn initial(
+        model: &Model<'a>,
+        mut hidden: Hidden<'a>,
+        max_points: usize,
+    ) -> Result<Self, Obstacle> {
+        let start = hidden.start(model);
+        let mut points = Self { hidden, max_points, ..Self::default() };
         for state in initial_states(model, max_points)? {
-            let state = points.states.number(state);
+            let state = points.states.number([state, start.clone()].concat());
             let local_states = points.local_states_at(model, state, None);
             points.all.push(Point::new(0, state, local_states));
         }
@@ -114,18 +128,26 @@ impl Points {
     }
 
     /// Adds layers until there is one for `time`, or they repeat.
-    pub fn reach(&mut self, model: &Model, time: usize) -> Result<(), Obstacle> {
+    pub fn reach(&mut self, model: &Model<'a>, time: usize) -> Result<(), Obstacle> {
         while self.cycle.is_none() && self.layers.len() <= time {
-            self.advance(model)?;
+            match self.advance(model) {
+                Err(Obstacle::Forgetful) if self.hidden.remembered.len() > MAX_MEMORIES => {
+                    return Err(Obstacle::TooLarge);
+                }
+                Err(Obstacle::Forgetful) => {
+                    *self = Self::initial(model, self.hidden.clone(), self.max_points)?
+                }
+                outcome => outcome?,
+            }
         }
         Ok(())
     }
 
-    fn advance(&mut self, model: &Model) -> Result<(), Obstacle> {
+    fn advance(&mut self, model: &Model<'a>) -> Result<(), Obstacle> {
         let time = self.layers.len() - 1;
         let successors = self.tick(model, time)?;
         if model.end.is_none()
-            && let Some(start) = self.earlier_time_like(model, &successors, time + 1)
+            && let Some(start) = self.earlier_time_like(&successors, time + 1)
         {
             self.cycle = Some(Cycle { start, period: time + 1 - start });
             let earlier: BTreeMap<_, _> =
@@ -157,29 +179,22 @@ impl Points {
         Ok(())
     }
 
-    /// A time with these states, at which each agent is where it will be at `time`.
-    fn earlier_time_like(
-        &self,
-        model: &Model,
-        reached: &[Successors],
-        time: usize,
-    ) -> Option<usize> {
+    /// A time before `time` that has just these states.
+    fn earlier_time_like(&self, reached: &[Successors], time: usize) -> Option<usize> {
         let states: BTreeSet<_> = reached.iter().flatten().map(|&(_, state)| state).collect();
-        (0..time).find(|&earlier| {
-            model.agents.iter().all(|agent| agent.position(earlier) == agent.position(time))
-                && states == self.layer(earlier).map(|point| self.all[point].state).collect()
-        })
+        let states_at = |time| self.layer(time).map(|point| self.all[point].state).collect();
+        (0..time).find(|&earlier| states == states_at(earlier))
     }
 
     fn local_states_at(
         &mut self,
-        model: &Model,
+        model: &Model<'a>,
         state: usize,
         before: Option<usize>,
     ) -> Vec<usize> {
         let before = before.map(|point| &self.all[point]);
-        let local_state = |(number, agent): (usize, &Agent)| {
-            let past = match model.view {
+        let local_state = |(number, (view, agent)): (usize, (&View, &Agent))| {
+            let past = match view {
                 View::Recall => before.map(|point| point.local_states[number]),
                 View::Clock => before.map(|point| point.time),
                 _ => None,
@@ -187,26 +202,50 @@ impl Points {
             let observed = agent.observed.iter().map(|&slot| self.states[state][slot].clone());
             self.local_states.number((past, observed.collect()))
         };
-        model.agents.iter().enumerate().map(local_state).collect()
+        let mut views = vec![model.view, model.spec_view];
+        views.dedup();
+        let each =
+            views.iter().flat_map(|view| model.agents.iter().map(move |agent| (view, agent)));
+        each.enumerate().map(local_state).collect()
     }
 
     /// What can follow each point of the last layer.
-    fn tick(&mut self, model: &Model, time: usize) -> Result<Vec<Successors>, Obstacle> {
-        let choices = Labelling::of_one_time(model, self, time).at_every_node(|context| {
-            caught(all(model.agents.iter().map(|agent| choices(context, agent))))
+    fn tick(&mut self, model: &Model<'a>, time: usize) -> Result<Vec<Successors>, Obstacle> {
+        let (hidden, mut labelling) = (&self.hidden, Labelling::of_one_time(model, self, time));
+        let found = labelling.at_every_node(|context| {
+            let agents = 0..model.agents.len();
+            let steps =
+                agents.map(|agent| step(context, agent, hidden.position(context.state, agent)));
+            let mut memories = Vec::new();
+            for (operator, memory) in hidden.remembered.iter().zip(hidden.memories(context.state)) {
+                let now = past::arguments(context, operator)?;
+                memories.push(past::moment(operator, memory, &now).memory);
+            }
+            Ok((caught(all(steps))?, fairness(context)?, memories))
+        });
+        let lacking = labelling.lacking;
+        let found = found.inspect_err(|_| match lacking {
+            Some(operator) => self.hidden.remembered.push(operator),
+            None => self.hidden.keeps_actions = true,
         })?;
         let mut reached = Vec::new();
-        for (point, choices) in self.layer(time).zip(choices) {
-            let mut faults = Findings::NONE;
-            if model.end.is_none() {
-                faults |= self.note_fairness(model, point);
-            }
+        for (point, (steps, fair, memories)) in self.layer(time).zip(found) {
+            self.all[point].fair = fair.iter().map(|&found| found == Findings::TRUE).collect();
+            let mut faults = Findings::union(fair).faults();
             let mut successors = Successors::new();
-            match choices {
+            match steps {
                 Err(more) => faults |= more,
-                Ok(choices) => {
+                Ok(steps) => {
+                    let mut choices = Vec::new();
+                    for (agent, (mut effects, after)) in steps.into_iter().enumerate() {
+                        let moved = self.hidden.moved(agent, after);
+                        effects
+                            .iter_mut()
+                            .for_each(|effect| effect.postponed.extend([moved.clone()]));
+                        choices.push(effects);
+                    }
                     for choice in product(&choices) {
-                        faults |= self.follow(model, point, &choice, &mut successors);
+                        faults |= self.follow(model, point, &choice, &memories, &mut successors);
                     }
                 }
             }
@@ -220,9 +259,10 @@ impl Points {
     /// Runs the transition after one choice by each agent, and then their `next`s.
     fn follow(
         &mut self,
-        model: &Model,
+        model: &Model<'a>,
         point: usize,
         choice: &[Effect],
+        memories: &[Value],
         successors: &mut Successors,
     ) -> Findings {
         let Point { time, state, .. } = self.all[point];
@@ -244,30 +284,34 @@ impl Points {
             for (&slot, value) in choice.iter().flat_map(|effect| &effect.postponed) {
                 next[slot] = value.clone();
             }
+            self.hidden.arrive(&mut next, action, memories);
             successors.insert((action, self.states.number(next)));
         }
         Findings::NONE
     }
-
-    fn note_fairness(&mut self, model: &Model, point: usize) -> Findings {
-        let point = &mut self.all[point];
-        let context = Context::new(model, &self.states[point.state], point.time);
-        let mut findings = Vec::new();
-        for each in &model.system.environment.fair {
-            for scope in certain(model.statics().instances(&each.binders, &Scope::default())) {
-                findings.push(certain(context.findings(&each.expr, &scope)));
-            }
-        }
-        point.fair = findings.iter().map(|&found| found == Findings::TRUE).collect();
-        Findings::union(findings).faults()
-    }
 }
 
-/// What an agent may do at a point.
-fn choices<'a>(context: Context<'_, 'a>, agent: &Agent<'a>) -> Eval<'a, Vec<Effect>> {
-    let effects = match agent.step(context.time) {
-        Some((block, scope)) => run(context, block, scope)?,
-        None => run(context, &[], &agent.scope)?,
+/// What each `fair` condition comes to at a point, if they have an effect.
+fn fairness<'a>(context: Context<'_, 'a>) -> Eval<'a, Vec<Findings>> {
+    let (model, mut findings) = (context.model, Vec::new());
+    for each in model.system.environment.fair.iter().filter(|_| model.end.is_none()) {
+        for scope in certain(model.statics().instances(&each.binders, &Scope::default())) {
+            findings.push(context.findings(&each.expr, &scope)?);
+        }
+    }
+    Ok(findings)
+}
+
+/// What an agent may do at a point, and where it stands after that.
+fn step<'a>(
+    context: Context<'_, 'a>,
+    agent: usize,
+    position: Position<'a>,
+) -> Eval<'a, (Vec<Effect>, Position<'a>)> {
+    let (step, after) = position.take_step(context)?;
+    let effects = match step {
+        Some((block, scope)) => run(context, block, &scope)?,
+        None => run(context, &[], &context.model.agents[agent].scope)?,
     };
-    Ok(effects.into_iter().collect())
+    Ok((effects.into_iter().collect(), after))
 }

@@ -45,13 +45,15 @@ pub fn position_at(time: usize, length: usize, loops_to: Option<usize>) -> usize
 /// A [`Run`] as a sequence of points, unrolled until those repeat too.
 pub(super) struct Path {
     pub points: Vec<usize>,
+    /// The joint action that leaves each point, where the run has one.
+    pub actions: Vec<usize>,
     pub loops_to: Option<usize>,
 }
 
 /// Methods take `&mut self` when they may have to add points past the end.
 pub struct Runs<'t> {
     pub(super) model: Model<'t>,
-    pub(super) points: Points,
+    pub(super) points: Points<'t>,
 }
 
 impl Runs<'_> {
@@ -86,7 +88,13 @@ impl Runs<'_> {
 
     /// How many states there are at each time from 0 to `steps()`.
     pub fn state_counts(&self) -> Vec<usize> {
-        (0..=self.steps()).map(|time| self.state_numbers(time).len()).collect()
+        (0..=self.steps()).map(|time| self.state_count(time)).collect()
+    }
+
+    /// For any time up to the end.
+    pub fn state_count(&self, time: usize) -> usize {
+        let declared = |state| &self.points.states[state][..self.model.slots.len()];
+        BTreeSet::from_iter(self.state_numbers(time).into_iter().map(declared)).len()
     }
 
     /// For any time up to the end.
@@ -150,10 +158,10 @@ impl Runs<'_> {
 
     /// What can go wrong in the tick after this run, if it is one.
     pub fn faults_after(&mut self, run: &Run) -> Result<Option<BTreeSet<FaultKind>>, Obstacle> {
-        let Some(path) = self.path(run)? else { return Ok(None) };
         if let Err(Obstacle::TooLarge) = self.points.reach(&self.model, run.states.len()) {
             return Err(Obstacle::TooLarge);
         }
+        let Some(path) = self.path(run)? else { return Ok(None) };
         Ok(path.points.last().map(|&point| self.points.all[point].faults.kinds()))
     }
 
@@ -176,7 +184,7 @@ impl Runs<'_> {
                 .iter()
                 .all(|place| one.state_at(time)[place] == other.state_at(other_time)[place])
         };
-        match self.model.view {
+        match self.model.spec_view {
             View::Recall => time == other_time && (0..=time).all(|time| alike(time, time)),
             View::Clock => time == other_time && alike(time, time),
             _ => alike(time, other_time),
@@ -192,7 +200,7 @@ impl Runs<'_> {
         let shows = |point: usize, position: usize| {
             self.print_state(self.points.all[point].state) == run.states[position]
         };
-        let mut visited = Vec::new();
+        let (mut visited, mut actions) = (Vec::new(), Vec::new());
         let mut here = self.points.layer(0).find(|&point| shows(point, 0)).map(|point| (point, 0));
         let loops_to = loop {
             let Some((point, position)) = here else { return Ok(None) };
@@ -207,10 +215,15 @@ impl Runs<'_> {
             let fits = |&&(action, next): &&(usize, usize)| {
                 self.print_action(action) == run.actions[position] && shows(next, following)
             };
-            here =
-                self.points.all[point].moves.iter().find(fits).map(|&(_, next)| (next, following));
+            let taken = self.points.all[point].moves.iter().find(fits);
+            actions.extend(taken.map(|&(action, _)| action));
+            here = taken.map(|&(_, next)| (next, following));
         };
-        Ok(Some(Path { points: visited.into_iter().map(|(point, _)| point).collect(), loops_to }))
+        Ok(Some(Path {
+            points: visited.into_iter().map(|(point, _)| point).collect(),
+            actions,
+            loops_to,
+        }))
     }
 
     fn state_numbers(&self, time: usize) -> BTreeSet<usize> {

@@ -1,5 +1,6 @@
 //! Local names, and expressions together with the names around them.
 
+use std::collections::BTreeMap;
 use std::rc::Rc;
 
 use kbp_model::tree::{Expr, Name};
@@ -11,6 +12,8 @@ pub enum Binding<'a> {
     Value(Value),
     /// One of an agent's own variables.
     Variable(usize),
+    /// The same in the `where` of a `next`, with the new values of some of its slots.
+    Chosen(usize, Rc<BTreeMap<usize, Value>>),
     /// Evaluated afresh wherever it is used, and then checked against the type, if any.
     Deferred(Closure<'a>, Option<Ty>),
 }

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use kbp_model::tree::{Expr, ExprKind};
+use kbp_model::tree::{Expr, ExprKind, Spec};
 
 use super::findings::{FaultKind, Findings};
 use super::graph::{Node, split, starts_fair_path};
@@ -36,22 +36,38 @@ pub enum Truth {
 /// An [`Obstacle`] here is the cap, or a fault of the environment where `next` looks past the end.
 impl Runs<'_> {
     pub fn verdict(&mut self, formula: &Expr) -> Result<Verdict, Obstacle> {
+        self.judge(formula, |found| found == Findings::TRUE)
+    }
+
+    /// Whether some fair run shows a formula.
+    pub fn example(&mut self, formula: &Expr) -> Result<Verdict, Obstacle> {
+        self.judge(formula, |found| found.has(Findings::TRUE))
+    }
+
+    fn judge(&mut self, formula: &Expr, holds: fn(Findings) -> bool) -> Result<Verdict, Obstacle> {
         let found =
             self.gather(formula, 0, |labelling, found| vec![at_time(labelling, found, 0)])?[0];
         Ok(match found {
             Findings::NONE => Verdict::NoFairRun,
-            Findings::TRUE => Verdict::Holds,
             _ if found.is_faulty() => Verdict::Fault(found.kinds()),
+            _ if holds(found) => Verdict::Holds,
             _ => Verdict::Fails,
         })
+    }
+
+    /// Decides a spec or an example, with its knowledge under the system's view.
+    pub fn spec(&mut self, spec: &Spec) -> Result<Verdict, Obstacle> {
+        if spec.is_example { self.example(&spec.formula) } else { self.verdict(&spec.formula) }
     }
 
     /// For `always(φ)`, the first time at which φ is false on a fair run; otherwise `None`.
     pub fn earliest_failure(&mut self, formula: &Expr) -> Result<Option<usize>, Obstacle> {
         let ExprKind::Always(claim) = &formula.kind else { return Ok(None) };
-        let steps = self.steps();
+        let end = self.end().unwrap_or(usize::MAX);
         let by_time = self.gather(claim, 0, |labelling, found| {
-            (0..=steps).map(|time| at_time(labelling, found, time)).collect()
+            (0..=labelling.nodes.iter().map(|node| node.time).max().unwrap_or(0).min(end))
+                .map(|time| at_time(labelling, found, time))
+                .collect()
         })?;
         Ok(by_time.iter().position(|found| found.has(Findings::FALSE)))
     }
@@ -59,10 +75,12 @@ impl Runs<'_> {
     /// `time` lies within the run, unless that loops.
     pub fn truth(&mut self, formula: &Expr, run: &Run, time: usize) -> Result<Truth, Obstacle> {
         let Some(path) = self.path(run)? else { return Ok(Truth::NotARun) };
-        let position = position_at(time, path.points.len(), path.loops_to);
-        assert!(position < path.points.len(), "the run stops before time {time}");
+        assert!(
+            path.loops_to.is_some() || time < path.points.len(),
+            "the run stops before time {time}"
+        );
         let found = self.gather(formula, path.points.len() - 1, |labelling, found| {
-            let fitting = nodes_along(&labelling.nodes, &path, position);
+            let fitting = nodes_along(&labelling.nodes, &path, time);
             vec![Findings::union(fitting.into_iter().map(|node| found[node]))]
         })?[0];
         Ok(match found {
@@ -117,13 +135,16 @@ fn at_time(labelling: &Labelling, found: &[Findings], time: usize) -> Findings {
     Findings::union(nodes.map(|node| found[node]))
 }
 
-/// The nodes from which a fair path follows the rest of `path`, from `position` on.
-fn nodes_along(nodes: &[Node], path: &Path, position: usize) -> Vec<usize> {
+/// The nodes at which a fair path is at `time`, if it follows `path` from time 0 on.
+fn nodes_along(nodes: &[Node], path: &Path, time: usize) -> Vec<usize> {
     let length = path.points.len();
     let after = |position| position_at(position + 1, length, path.loops_to);
     let positions =
         |node: usize| (0..length).filter(|&at| path.points[at] == nodes[node].point).collect();
-    let mut copies = split(nodes, positions, |(_, at), (_, next)| next == after(at));
+    let follows = |(_, at), (node, next): (usize, _)| {
+        next == after(at) && nodes[node].arrival.is_none_or(|action| action == path.actions[at])
+    };
+    let mut copies = split(nodes, positions, follows);
     // Where a prefix stops, any of the node's fair paths will do.
     for (number, (copy, _, at)) in copies.iter_mut().enumerate() {
         if after(*at) == length {
@@ -131,8 +152,11 @@ fn nodes_along(nodes: &[Node], path: &Path, position: usize) -> Vec<usize> {
             copy.marks.fill(true);
         }
     }
-    let (product, origins): (Vec<_>, Vec<_>) =
-        copies.into_iter().map(|(copy, original, at)| (copy, (original, at))).unzip();
-    let fitting = origins.into_iter().zip(starts_fair_path(&product));
-    fitting.filter(|&((_, at), fair)| fair && at == position).map(|((node, _), _)| node).collect()
+    let is_start = |&copy: &usize| copies[copy].0.time == 0 && copies[copy].2 == 0;
+    let mut here = BTreeSet::from_iter((0..copies.len()).filter(is_start));
+    for _ in 0..time {
+        here = here.iter().flat_map(|&copy| copies[copy].0.successors.iter().copied()).collect();
+    }
+    let is_fair = starts_fair_path(&Vec::from_iter(copies.iter().map(|copy| copy.0.clone())));
+    here.into_iter().filter(|&copy| is_fair[copy]).map(|copy| copies[copy].1).collect()
 }

@@ -1,23 +1,15 @@
 //! Every way in which a step or a transition can run.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::rc::Rc;
 
-use kbp_model::tree::{
-    Assigned, Condition, Constructor, Expr, ExprKind, Name, Parts, PatternKind, Statement,
-    StatementKind, Type,
-};
+use kbp_model::tree::{Assigned, Expr, ExprKind, Name, Statement, StatementKind, Type};
 
 use super::expression::{Context, Eval, Stop, all, both};
 use super::findings::FaultKind;
 use super::names::{Place, conform};
 use super::scope::{Binding, Scope};
-use super::value::{Ty, Value};
-
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Action {
-    pub name: String,
-    pub payload: Vec<Value>,
-}
+use super::value::{Action, Ty, Value, product};
 
 /// What one path through a block has done so far.
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
@@ -65,6 +57,11 @@ impl<'a> Runner<'_, 'a> {
             let scopes = self.bind(name, ty.as_ref(), assigned, scope, &so_far.state)?;
             return union(scopes.iter().map(|scope| self.block(rest, scope, so_far.clone())));
         }
+        if let StatementKind::Destructure(pattern, subject) = &first.kind {
+            let context = self.at(&so_far.state);
+            let scope = context.arm(&context.value(subject, scope)?, pattern, None, scope)?;
+            return self.block(rest, &scope.expect("the pattern cannot fail"), so_far);
+        }
         match self.statement(first, scope, &so_far) {
             // A step's statements are simultaneous, so a fault in one does not hide the others'.
             Err(stop @ Stop::Fault(_)) if scope.me.is_some() => {
@@ -94,12 +91,16 @@ impl<'a> Runner<'_, 'a> {
             }
             StatementKind::Emit(name, payload) => {
                 assert!(so_far.action.is_none(), "a second `emit`");
-                let action = Some(self.action(name, payload, scope)?);
-                Ok([Effect { action, ..so_far.clone() }].into())
+                let actions = self.actions(name, payload, scope)?.into_iter().map(Some);
+                Ok(actions.map(|action| Effect { action, ..so_far.clone() }).collect())
+            }
+            StatementKind::Match(subject, arms) => {
+                let (body, scope) = context.first_arm(subject, arms, scope)?;
+                self.block(body, &scope, so_far.clone())
             }
             StatementKind::If(arms, otherwise) => {
                 for (condition, body) in arms {
-                    if let Some(scope) = matched(context, condition, scope)? {
+                    if let Some(scope) = context.condition(condition, scope)? {
                         return self.block(body, &scope, so_far.clone());
                     }
                 }
@@ -116,17 +117,20 @@ impl<'a> Runner<'_, 'a> {
                 Ok(effects)
             }
             StatementKind::Choose(arms, otherwise) => {
-                let open = all(arms.iter().map(|arm| context.test(&arm.guard, scope)))?;
-                if !open.contains(&true) {
+                let open = all(arms.iter().map(|arm| {
+                    let scopes = context.instances(&arm.binders, scope)?.into_iter();
+                    all(scopes
+                        .map(|it| Ok(context.test(&arm.guard, &it)?.then_some((&arm.body, it)))))
+                }))?;
+                let open = Vec::from_iter(open.into_iter().flatten().flatten());
+                if open.is_empty() {
                     return self.block(otherwise, scope, so_far.clone());
                 }
-                let taken = arms.iter().zip(open).filter(|(_, open)| *open);
-                union(taken.map(|(arm, _)| self.block(&arm.body, scope, so_far.clone())))
+                union(open.iter().map(|(body, scope)| self.block(body, scope, so_far.clone())))
             }
-            StatementKind::Destructure(..) | StatementKind::Match(..) => {
-                unimplemented!("{statement:?}")
+            StatementKind::Let(..) | StatementKind::Destructure(..) => {
+                unreachable!("a `let` belongs to the rest of its block")
             }
-            StatementKind::Let(..) => unreachable!("a `let` belongs to the rest of its block"),
         }
     }
 
@@ -173,8 +177,12 @@ impl<'a> Runner<'_, 'a> {
             Assigned::Any(condition) => {
                 let place = place?;
                 let values = satisfying(place.ty, condition.as_ref(), |condition, value| {
+                    if scope.me.is_some() {
+                        let chosen = Rc::new(writes(&place, value)?.collect());
+                        return context.test(condition, &held(target, chosen, scope));
+                    }
                     let mut state = so_far.state.clone();
-                    writes(place, value)?.for_each(|(slot, scalar)| state[slot] = scalar);
+                    writes(&place, value)?.for_each(|(slot, scalar)| state[slot] = scalar);
                     self.at(&state).test(condition, scope)
                 })?;
                 (place, values)
@@ -182,49 +190,45 @@ impl<'a> Runner<'_, 'a> {
         };
         let effect_of = |value| {
             let mut effect = so_far.clone();
-            writes(place, value)?.for_each(|(slot, scalar)| write(&mut effect, slot, scalar));
+            writes(&place, value)?.for_each(|(slot, scalar)| write(&mut effect, slot, scalar));
             Ok(effect)
         };
         values.iter().map(effect_of).collect()
     }
 
-    fn action(&self, name: &Name, payload: &'a [Expr], scope: &Scope<'a>) -> Eval<'a, Action> {
+    fn actions(
+        &self,
+        name: &Name,
+        payload: &'a [Expr],
+        scope: &Scope<'a>,
+    ) -> Eval<'a, Vec<Action>> {
         let agent = &self.context.model.agents[scope.me.expect("only agents act")];
         let declared = agent.protocol.actions.iter().find(|known| known.name.text == name.text);
         let payload =
             all(declared.expect("an action").payload.iter().zip(payload).map(|(ty, expr)| {
-                let value = self.context.value(expr, scope)?;
-                conform(&value, &self.context.ty(ty, &agent.scope))
-                    .map_err(|_| FaultKind::PayloadOutsideType.into())
+                let ty = self.context.ty(ty, &agent.scope);
+                if matches!(expr.kind, ExprKind::Any) {
+                    return Ok(ty.values());
+                }
+                let value = conform(&self.context.value(expr, scope)?, &ty);
+                Ok(vec![value.map_err(|_| FaultKind::PayloadOutsideType)?])
             }))?;
-        Ok(Action { name: name.text.clone(), payload })
+        let action = |payload| Action { name: name.text.clone(), payload };
+        Ok(product(&payload).into_iter().map(action).collect())
     }
 }
 
-/// The scope of an `if`'s arm, if its condition holds.
-fn matched<'a>(
-    context: Context<'_, 'a>,
-    condition: &'a Condition,
-    scope: &Scope<'a>,
-) -> Eval<'a, Option<Scope<'a>>> {
-    match condition {
-        Condition::Test(test) => Ok(context.test(test, scope)?.then(|| scope.clone())),
-        Condition::Let(matching) => {
-            let (
-                ExprKind::Action(agent),
-                PatternKind::Construct(Constructor::Action(action), Parts::Positional(parts)),
-            ) = (&matching.subject.kind, &matching.pattern.kind)
-            else {
-                unimplemented!("{matching:?}")
-            };
-            let bindings = parts.iter().map(|part| {
-                if let PatternKind::Binding(name, _) = &part.kind { Some(name) } else { None }
-            });
-            Ok(context.payload_of(agent, &action.text, scope)?.map(|payload| {
-                let named = bindings.zip(payload).filter_map(|(n, v)| Some((n?, v)));
-                named.fold(scope.clone(), |scope, (name, v)| scope.bind_value(name, v.clone()))
-            }))
-        }
+/// The scope of the `where` of a `next`. The new values are held fixed in it, also under knowledge.
+fn held<'a>(target: &'a Expr, chosen: Rc<BTreeMap<usize, Value>>, scope: &Scope<'a>) -> Scope<'a> {
+    match &target.kind {
+        ExprKind::Index(whole, _) | ExprKind::Field(whole, _) => held(whole, chosen, scope),
+        ExprKind::Name(name) => match scope.find(&name.text) {
+            Some(&Binding::Variable(variable)) => {
+                scope.bind(name, Binding::Chosen(variable, chosen))
+            }
+            _ => panic!("`next` sets a variable of the agent's own"),
+        },
+        _ => panic!("`next` sets a place"),
     }
 }
 
@@ -243,7 +247,7 @@ fn satisfying<'a>(
 }
 
 fn writes<'a>(
-    place: Place,
+    place: &Place,
     value: &Value,
 ) -> Eval<'a, impl Iterator<Item = (usize, Value)> + use<>> {
     Ok(place.slots().zip(place.ty.flatten(value).ok_or(FaultKind::ValueOutsideType)?))

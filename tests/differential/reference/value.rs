@@ -1,17 +1,41 @@
 //! Concrete values and their types.
 
+use super::findings::Findings;
+
 /// What an expression stands for at one point.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Value {
     Bool(bool),
     Int(i64),
-    /// The numbers of an enum and of one of its variants.
-    Variant(usize, usize),
     /// An array, or a group of agents.
     Array(Vec<Value>),
+    /// Any other data, with its fields in the order of their declaration.
+    Data(Maker, Vec<Value>),
     Agent(usize),
-    /// Not chosen yet, while the initial states are searched for.
+    /// What `agent.action` stands for.
+    Action(Option<Action>),
+    /// What an operator of knowledge or time comes to where it faults.
+    Faulty(Findings),
+    /// Not chosen yet, while the initial states are searched for; or the past of time 0.
     Unset,
+}
+
+/// What a value is made with.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Maker {
+    Tuple,
+    /// The number of a struct.
+    Struct(usize),
+    None,
+    Some,
+    /// The numbers of an enum and of one of its variants.
+    Variant(usize, usize),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Action {
+    pub name: String,
+    pub payload: Vec<Value>,
 }
 
 impl Value {
@@ -30,70 +54,125 @@ impl Value {
         *agent
     }
 
+    /// The elements of an array, or the fields of other data.
     pub fn into_elements(self) -> Vec<Self> {
-        let Self::Array(elements) = self else { panic!("{self:?} is not an array") };
+        let (Self::Array(elements) | Self::Data(_, elements)) = self else {
+            panic!("{self:?} has no parts")
+        };
         elements
+    }
+
+    pub fn optional(value: Option<Self>) -> Self {
+        Self::Data(if value.is_some() { Maker::Some } else { Maker::None }, Vec::from_iter(value))
+    }
+
+    /// The one truth value, or the faults, of a formula.
+    pub fn findings(&self) -> Findings {
+        if let Self::Faulty(faults) = self { *faults } else { self.bool().into() }
+    }
+
+    fn array_depth(&self) -> usize {
+        match self {
+            Self::Array(elements) => 1 + elements.first().map_or(0, Self::array_depth),
+            _ => 0,
+        }
     }
 }
 
+impl From<Findings> for Value {
+    fn from(found: Findings) -> Self {
+        if found.is_faulty() { Self::Faulty(found) } else { Self::Bool(found == Findings::TRUE) }
+    }
+}
+
+/// A state is a row of *atoms*: values that have no part which is a place.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Ty {
     Bool,
     /// Both bounds are included.
     Range(i64, i64),
-    Enum {
-        number: usize,
-        variants: usize,
-    },
+    /// An enum or an `Option`.
+    OneOf(Vec<(Maker, Vec<Ty>)>),
+    /// A struct or a tuple.
+    Record(Maker, Vec<Ty>),
     Array(Box<Ty>, usize),
 }
 
 impl Ty {
-    /// How many scalars make up a value.
+    /// How many atoms make up a value.
     pub fn width(&self) -> usize {
         match self {
             Self::Array(element, length) => element.width() * length,
+            Self::Record(_, fields) => fields.iter().map(Self::width).sum(),
             _ => 1,
         }
     }
 
     /// Every value, in ascending order.
     pub fn values(&self) -> Vec<Value> {
-        match *self {
+        let made = |maker: Maker, fields: &[Self]| {
+            let rows = product(&Vec::from_iter(fields.iter().map(Self::values)));
+            Vec::from_iter(rows.into_iter().map(|row| Value::Data(maker, row)))
+        };
+        match self {
             Self::Bool => vec![Value::Bool(false), Value::Bool(true)],
-            Self::Range(low, high) => (low..=high).map(Value::Int).collect(),
-            Self::Enum { number, variants } => {
-                (0..variants).map(|variant| Value::Variant(number, variant)).collect()
-            }
-            Self::Array(ref element, length) => {
-                product(&vec![element.values(); length]).into_iter().map(Value::Array).collect()
+            Self::Range(low, high) => (*low..=*high).map(Value::Int).collect(),
+            Self::OneOf(variants) => variants.iter().flat_map(|it| made(it.0, &it.1)).collect(),
+            Self::Record(maker, fields) => made(*maker, fields),
+            Self::Array(element, length) => {
+                product(&vec![element.values(); *length]).into_iter().map(Value::Array).collect()
             }
         }
     }
 
-    /// The scalars of `value`, unless one is outside its type. A scalar fills an array.
+    /// A start value, where one of an array's element type fills the array.
+    pub fn filled(&self, start: &Value) -> Value {
+        match self {
+            Self::Array(element, length) if start.array_depth() < self.array_depth() => {
+                Value::Array(vec![element.filled(start); *length])
+            }
+            _ => start.clone(),
+        }
+    }
+
+    fn array_depth(&self) -> usize {
+        if let Self::Array(element, _) = self { 1 + element.array_depth() } else { 0 }
+    }
+
+    /// The atoms of `value`, unless some part is outside its type.
     pub fn flatten(&self, value: &Value) -> Option<Vec<Value>> {
+        let each = |types: &[Self], values: &[Value]| {
+            assert_eq!(types.len(), values.len(), "{value:?} is no {self:?}");
+            let parts = types.iter().zip(values).map(|(ty, value)| ty.flatten(value));
+            Some(parts.collect::<Option<Vec<_>>>()?.concat())
+        };
         match (self, value) {
             (Self::Array(element, length), Value::Array(values)) => {
-                assert_eq!(values.len(), *length, "arrays of different lengths");
-                let parts: Option<Vec<_>> = values.iter().map(|v| element.flatten(v)).collect();
-                Some(parts?.concat())
+                each(&vec![Self::clone(element); *length], values)
             }
-            (Self::Array(element, length), _) => {
-                Some(vec![element.flatten(value)?; *length].concat())
+            (Self::Record(_, fields), Value::Data(_, values)) => each(fields, values),
+            (Self::OneOf(variants), Value::Data(maker, values)) => {
+                let variant = variants.iter().find(|variant| variant.0 == *maker);
+                each(&variant.expect("a variant").1, values).map(|_| vec![value.clone()])
             }
-            (Self::Range(low, high), _) if !(*low..=*high).contains(&value.int()) => None,
-            _ => Some(vec![value.clone()]),
+            (Self::Range(low, high), Value::Int(number)) => {
+                (low..=high).contains(&number).then(|| vec![value.clone()])
+            }
+            (Self::Bool, Value::Bool(_)) => Some(vec![value.clone()]),
+            _ => panic!("{value:?} is no {self:?}"),
         }
     }
 
-    /// The value whose scalars come first in `scalars`.
-    pub fn assemble(&self, scalars: &[Value]) -> Value {
+    /// The value whose atoms come next.
+    pub fn assemble(&self, atoms: &mut impl Iterator<Item = Value>) -> Value {
         match self {
-            Self::Array(element, length) => Value::Array(
-                (0..*length).map(|at| element.assemble(&scalars[at * element.width()..])).collect(),
-            ),
-            _ => scalars[0].clone(),
+            Self::Array(element, length) => {
+                Value::Array((0..*length).map(|_| element.assemble(atoms)).collect())
+            }
+            Self::Record(maker, fields) => {
+                Value::Data(*maker, fields.iter().map(|field| field.assemble(atoms)).collect())
+            }
+            _ => atoms.next().expect("an atom"),
         }
     }
 }

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use kbp_model::tree::View;
 
 use super::under;
-use crate::generate::{Construct, Mode, generate};
+use crate::generate::{Construct, Mode, generate, generate_rich};
 use crate::parsing;
 use crate::reference::{FaultKind, Options, Outcome, Runs, Verdict, build};
 
@@ -13,8 +13,8 @@ use crate::reference::{FaultKind, Options, Outcome, Runs, Verdict, build};
 fn systems_are_well_formed_and_cover_every_construct() {
     let mut missing = BTreeSet::from_iter(Construct::ALL);
     for mode in Mode::ALL {
-        for seed in 0..60 {
-            let generated = generate(seed, mode);
+        for seed in 0..160 {
+            let generated = if seed < 60 { generate } else { generate_rich }(seed, mode);
             let system = parsing::system(&generated.text);
             for text in [generated.formula(seed), generated.knowledge_claim(seed).text] {
                 let mistakes = kbp_syntax::check_formula(&system, &parsing::formula(&text));
@@ -70,8 +70,9 @@ fn faulty_systems_reach_every_kind_of_fault_and_not_only_at_once() {
     let mut kinds = BTreeSet::new();
     let mut times = BTreeSet::new();
     let mut sound = 0;
-    for seed in 0..80 {
-        let system = parsing::system(&generate(seed, Mode::Faulty).text);
+    for seed in 0..120 {
+        let generated = if seed < 80 { generate } else { generate_rich }(seed, Mode::Faulty);
+        let system = parsing::system(&generated.text);
         match build(&system, &Options { max_points: 300, ..Options::default() }) {
             Outcome::Fault(fault) => {
                 kinds.extend(fault.kinds);
