@@ -82,3 +82,10 @@ fn an_explanation_goes_back_to_the_time_that_decides() {
         assert_eq!((found.subformula(), found.time(), found.run().last_time()), ("light", 0, 2));
     }
 }
+
+#[test]
+fn a_program_may_ask_what_it_did() {
+    let program = "step { if light { emit Blink; } } step { emit Say(knows(Eye.did(Blink))); }";
+    assert!(holds(&flash("recall", program), "next(Eye.does(Say(true))) == light"));
+    assert!(holds(&flash("clock", program), "next(Eye.does(Say(false)))"));
+}

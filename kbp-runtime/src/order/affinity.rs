@@ -95,9 +95,9 @@ impl Survey<'_> {
         let node = &graph[id];
         let emitted = |agent: usize, part: &dyn Fn(usize) -> NodeId| {
             let steps: BTreeSet<_> = self.instance.programs[agent].steps.iter().copied().collect();
-            Reach::joined(
-                &steps.into_iter().map(|step| &self.reaches[&part(step)]).collect::<Vec<_>>(),
-            )
+            // A step may ask about an earlier action, before all steps have been seen.
+            let seen = steps.into_iter().filter_map(|step| self.reaches.get(&part(step)));
+            Reach::joined(&seen.collect::<Vec<_>>())
         };
         let mut reach = match node.op {
             Op::Slot(slot) => Reach::unit(slot),
