@@ -10,29 +10,29 @@ kbp::kbp! {
         param ROUNDS = 4;
         view clock;
 
-        enum Word { Silence, Commit, Abort }
+        enum Word { Commit, Abort }
         def unanimous = forall(j in 0..N, willing[j]);
 
         environment {
             var willing: [bool; N];
             /// What the coordinator has heard from each site.
-            var tally: [Word; N] = Word::Silence;
+            var tally: [Option<Word>; N] = None;
             /// What each site has heard from the coordinator.
-            var order: [Word; N] = Word::Silence;
+            var order: [Option<Word>; N] = None;
             var lost: 0..=LOSSES = 0;
 
             transition {
                 for j in 0..N {
                     if let Vote(word) = Site[j].action {
                         choose {
-                            lost < LOSSES => { lost = lost + 1; }
-                            true => { tally[j] = word; }
+                            lost < LOSSES => { lost += 1; }
+                            true => { tally[j] = Some(word); }
                         }
                     }
                     if let Announce(word) = Coordinator.action {
                         choose {
-                            lost < LOSSES => { lost = lost + 1; }
-                            true => { order[j] = word; }
+                            lost < LOSSES => { lost += 1; }
+                            true => { order[j] = Some(word); }
                         }
                     }
                 }
@@ -56,25 +56,25 @@ kbp::kbp! {
 
         protocol Site[i in 0..N] {
             observes willing[i], order[i];
-            hidden var outcome: Word = Word::Silence;
+            hidden var outcome: Option<Word> = None;
             actions Vote(Word);
 
             repeat ROUNDS {
                 step {
                     emit Vote(if willing[i] { Word::Commit } else { Word::Abort });
                     if knows(unanimous) {
-                        next outcome = Word::Commit;
+                        next outcome = Some(Word::Commit);
                     } else if knows(!unanimous) {
-                        next outcome = Word::Abort;
+                        next outcome = Some(Word::Abort);
                     }
                 }
             }
         }
 
         spec atomic: always(forall(a in 0..N, forall(b in 0..N,
-            Site[a].outcome == Word::Commit ==> Site[b].outcome != Word::Abort)));
-        spec valid: always(forall(j in 0..N, Site[j].outcome == Word::Commit ==> unanimous));
-        spec terminates: eventually(forall(j in 0..N, Site[j].outcome != Word::Silence));
+            Site[a].outcome == Some(Word::Commit) ==> Site[b].outcome != Some(Word::Abort))));
+        spec valid: always(forall(j in 0..N, Site[j].outcome == Some(Word::Commit) ==> unanimous));
+        spec terminates: eventually(forall(j in 0..N, Site[j].outcome.is_some()));
     }
 }
 

@@ -1,16 +1,14 @@
 //! Bit transmission over a lossy channel: send until you know that the receiver knows. The programs
-//! never end, so the specs speak of infinite runs.
+//! need not end, so the specs speak of infinite runs.
 
 kbp::kbp! {
     /// Each direction of the channel may drop any message, but not all from some time on.
     system transmission {
         view clock;
 
-        enum Inbox { Empty, Zero, One }
-
         environment {
             var bit: bool;
-            var inbox: Inbox = Inbox::Empty;
+            var inbox: Option<bool> = None;
             var acknowledged: bool = false;
             var forth_works: bool = false;
             var back_works: bool = false;
@@ -20,10 +18,8 @@ kbp::kbp! {
             transition {
                 forth_works = any;
                 back_works = any;
-                if let Send(value) = Sender.action {
-                    if forth_works {
-                        inbox = if value { Inbox::One } else { Inbox::Zero };
-                    }
+                if let Send(value) = Sender.action && forth_works {
+                    inbox = Some(value);
                 }
                 if Receiver.does(Acknowledge) && back_works {
                     acknowledged = true;
@@ -37,8 +33,8 @@ kbp::kbp! {
             observes bit, acknowledged;
             actions Send(bool);
 
-            loop {
-                step { if !knows(delivered) { emit Send(bit); } }
+            while !knows(delivered) {
+                step { emit Send(bit); }
             }
         }
 
@@ -51,8 +47,8 @@ kbp::kbp! {
             }
         }
 
-        spec never_wrong: always(inbox != Inbox::Empty ==> (inbox == Inbox::One <==> bit));
-        spec never_stops_early: always(Sender.knows(delivered) ==> inbox != Inbox::Empty);
+        spec never_wrong: always(inbox != Some(!bit));
+        spec never_stops_early: always(Sender.knows(delivered) ==> inbox.is_some());
         spec arrives: eventually(delivered);
         spec sender_stops: eventually(always(Sender.knows(delivered)));
     }

@@ -56,6 +56,7 @@ kbp::kbp! {
 
         spec winners_know: always(forall(j in 0..3, winner == Some(j) ==> Player[j].knows_value(face_down)));
         spec someone_wins: eventually(winner.is_some());
+        example wins_without_asking: eventually(winner == Some(2) && !once(Player[2].did(Ask)));
     }
 }
 

@@ -55,6 +55,8 @@ kbp::kbp! {
         def all_experts = forall(a in 0..N, forall(s in 0..N, has[a][s]));
 
         spec spreads: eventually(all_experts);
+        /// An agent can have every secret without a word with some of the others.
+        example hearsay: eventually(all_experts && !once(Agent[0].did(Call(1)) || Agent[1].did(Call(0))));
     }
 }
 
@@ -64,7 +66,7 @@ use gossip::{Params, Partial};
 fn first_times(system: &gossip::System) -> Result<[Option<usize>; 2], kbp::Error> {
     let (mut on_some, mut on_all) = (None, None);
     for time in (0..=system.steps()).rev() {
-        if !system.check_formula(&format!("next({time}, !all_experts)"))?.holds() {
+        if system.check_formula(&format!("can(next({time}, all_experts))"))?.holds() {
             on_some = Some(time);
         }
         if system.check_formula(&format!("next({time}, all_experts)"))?.holds() {

@@ -2,7 +2,13 @@
 
 mod common;
 
+use std::sync::Arc;
+
 use common::{around, diagnose, models};
+use kbp_model::instance::Settings;
+use kbp_model::instantiate::ILL_TYPED;
+use kbp_model::limits::with_deep_stack;
+use kbp_model::source::{Origin, Source};
 
 fn assert_refused(site: &str, code: &str, fragment: &str) {
     let errors = diagnose(&around(site, code));
@@ -65,13 +71,18 @@ fn runaway_definitions_are_refused() {
     assert_refused("system", &format!("def d0(v) = [v]; {wrapping}"), "dimensions");
 }
 
-#[test]
-fn damaged_models_never_cause_a_panic() {
+/// Draws a number below a bound.
+fn dice() -> impl FnMut(usize) -> usize {
     let mut seed = 1_u64;
-    let mut below = |bound: usize| {
+    move |bound| {
         seed = seed.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1);
         (seed >> 33) as usize % bound
-    };
+    }
+}
+
+#[test]
+fn damaged_models_never_cause_a_panic() {
+    let mut below = dice();
     for model in models() {
         let pieces: Vec<_> = model.split_inclusive(|next: char| !next.is_alphanumeric()).collect();
         for _ in 0..300 {
@@ -92,4 +103,54 @@ fn damaged_models_never_cause_a_panic() {
             }
         }
     }
+}
+
+/// Instantiation passes over what is ill-typed, and trusts the checker to have said why.
+#[test]
+fn the_checker_explains_all_that_cannot_be_instantiated() {
+    const ROUNDS: usize = 2_000;
+    let sound = include_str!("every_form.kbp");
+    let pieces: Vec<_> = sound.split_inclusive(|next: char| !next.is_alphanumeric()).collect();
+    let is_word = |at: &usize| pieces[*at].starts_with(char::is_alphanumeric);
+    let words: Vec<_> = (0..pieces.len()).filter(is_word).collect();
+    let mistakes = |text: &str| {
+        let tokens = kbp_syntax::lex(&Source::new("damaged", text), Origin::System).ok()?;
+        let system = Arc::new(kbp_syntax::parse(&tokens).remove(0).system.ok()?);
+        Some(kbp_syntax::instance(&system, &Settings::default()).err().unwrap_or_default())
+    };
+    let odd = [
+        "None",
+        "[]",
+        "(x, x)",
+        "Some(None)",
+        "[None; 2]",
+        "..",
+        "_",
+        "A",
+        "A[0]",
+        "-1",
+        "(..)",
+        "[..]",
+    ];
+    let (mut below, mut accepted) = (dice(), 0);
+    let mut unexplained: Vec<String> = Vec::new();
+    with_deep_stack(|| {
+        assert_eq!(mistakes(sound), Some(Vec::new()));
+        for _ in 0..ROUNDS {
+            let mut damaged: Vec<_> = pieces.iter().map(|&piece| piece.to_owned()).collect();
+            let (at, other) = (words[below(words.len())], pieces[words[below(words.len())]]);
+            let other = other.trim_end_matches(|last: char| !last.is_alphanumeric());
+            let word = if below(3) == 0 { odd[below(odd.len())] } else { other };
+            damaged[at] = word.to_owned() + pieces[at].trim_start_matches(char::is_alphanumeric);
+            let text = damaged.concat();
+            let Some(found) = mistakes(&text) else { continue };
+            accepted += usize::from(found.is_empty());
+            if found.iter().any(|mistake| mistake.message == ILL_TYPED) {
+                unexplained
+                    .push(damaged[at.saturating_sub(6)..].iter().take(12).cloned().collect());
+            }
+        }
+    });
+    assert!(unexplained.is_empty(), "{unexplained:#?}");
+    assert!(accepted > ROUNDS / 100);
 }

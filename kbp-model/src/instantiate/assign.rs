@@ -63,7 +63,7 @@ impl<'s> Unroller<'s> {
             let reached = self.graph.and([path, named]);
             for (at, &cell) in (offset..).zip(&cells) {
                 if let Some(earlier) = outcome.once(Once::Next(first + at), span) {
-                    let name = self.layout.slot_name(first + at);
+                    let name = self.layout.place_name(first + at);
                     let message = format!(
                         "a step sets a place at most once, and a path reaches this after another `next` of `{name}`"
                     );

@@ -12,7 +12,7 @@ use crate::print::expression_text;
 use crate::source::Diagnostic;
 use crate::symbols::Symbol;
 use crate::tree::{
-    Arm, Attitude, Binder, Expr, ExprKind, Fold, Modality, Name, Operator, Past, Sharing,
+    Arm, Attitude, Binder, Expr, ExprKind, Fold, Method, Modality, Name, Operator, Past, Sharing,
 };
 use crate::walk::mentions;
 
@@ -224,7 +224,10 @@ impl<'s> Unroller<'s> {
                 Shape::Since(self.clause(after, scope)?, self.clause(start, scope)?)
             }
             ExprKind::Match(subject, arms) => Shape::Cases(self.arms(subject, arms, scope)?),
-            ExprKind::Knows(Attitude::Known, ..) => Shape::Atom,
+            ExprKind::Method(Method::IsSome | Method::IsNone, option, _) => {
+                Shape::Operands(vec![self.clause(option, scope)?])
+            }
+            ExprKind::Matches(test) => Shape::Operands(vec![self.clause(&test.subject, scope)?]),
             ExprKind::Knows(attitude, agent, fact) => {
                 Shape::Knows(*attitude, self.agent(agent.as_deref()?)?, self.clause(fact, scope)?)
             }

@@ -231,6 +231,12 @@ impl Layout {
         variable.ty.cell_name(self.variable_name(variable), slot - variable.slots.start)
     }
 
+    /// The least place that holds a slot, such as `seen[1][0]`, `message.from` or `inbox`.
+    pub fn place_name(&self, slot: SlotId) -> String {
+        let variable = self.variable_of(slot);
+        variable.ty.atom(self.variable_name(variable), slot - variable.slots.start).0
+    }
+
     /// An expression for a slot, in the code of an agent that may use it. It never faults.
     pub fn slot_reader(&self, slot: SlotId) -> Expr {
         let variable = self.variable_of(slot);

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use kbp_model::graph::NodeId;
 use kbp_model::instance::Binding;
 use kbp_model::instantiate::{Clause, Examiner, Shape};
-use kbp_model::layout::AgentId;
+use kbp_model::layout::{AgentId, Ty};
 use kbp_model::tree::{Attitude, ExprKind, Sharing};
 
 use super::doubt::{self, Spot};
@@ -14,6 +14,9 @@ use crate::concrete::Trace;
 use crate::error::Result;
 use crate::logic;
 use crate::structure::Structure;
+
+/// A larger value is left to the table of the run.
+const MOST_SCALARS_SHOWN: usize = 12;
 
 /// The run that an account starts on.
 pub(crate) enum Subject {
@@ -182,7 +185,8 @@ impl<'s> Walk<'s, '_> {
                 self.first(excuses.chain([plain(conclusion, truth)]))
             }
             Shape::Operands(parts) if !parts.iter().any(|part| self.is_deep(part)) => {
-                self.operands(&parts, time)
+                self.operands(&parts, time)?;
+                self.unknown_value(&parts, time)
             }
             Shape::Operands(mut parts) => {
                 parts.retain(|part| self.is_deep(part));
@@ -231,9 +235,13 @@ impl<'s> Walk<'s, '_> {
     }
 
     /// Gives the values of what a comparison or the like is made of.
-    fn operands(&mut self, parts: &[Clause<'s>], time: usize) -> Next<'s> {
+    fn operands(&mut self, parts: &[Clause<'s>], time: usize) -> Result<()> {
         let mut facts = Vec::new();
-        for part in parts.iter().filter(|part| part.cells.len() == 1) {
+        let is_short = |part: &&Clause<'s>| match part.ty {
+            Ty::Array { .. } => part.cells.len() == 1,
+            _ => part.cells.len() <= MOST_SCALARS_SHOWN,
+        };
+        for part in parts.iter().filter(is_short) {
             let value = self.values(part, time)?.map(|value| self.examiner.show(part, &value));
             let is_news = |value: &String| *value != part.text();
             facts
@@ -241,6 +249,21 @@ impl<'s> Walk<'s, '_> {
         }
         if !facts.is_empty() {
             self.aside(format!("There, {}.", facts.join(" and ")));
+        }
+        Ok(())
+    }
+
+    /// Goes on to the doubt behind the first of some operands that is a `known(…)` and `None`.
+    fn unknown_value(&mut self, parts: &[Clause<'s>], time: usize) -> Next<'s> {
+        for part in parts {
+            if matches!(part.expr.kind, ExprKind::Knows(Attitude::Known, ..))
+                && self.values(part, time)?.is_some_and(|cells| cells.first() == Some(&0))
+                && let Shape::Knows(_, agent, subject) =
+                    self.examiner.shape(&mut self.structure.graph, part)
+            {
+                let time = self.settled(agent, &subject, time)?;
+                return self.unsure(agent, &subject, time);
+            }
         }
         Ok(None)
     }

@@ -73,9 +73,10 @@ fn observed(layout: &Layout, agents: &[AgentId]) -> String {
             some if some.len() > MOST_NAMED => {
                 places.push(format!("part of {}", layout.variable_name(variable)))
             }
-            some => places.extend(some.into_iter().map(|slot| layout.slot_name(slot))),
+            some => places.extend(some.into_iter().map(|slot| layout.place_name(slot))),
         }
     }
+    places.dedup();
     places.join(", ")
 }
 
@@ -107,7 +108,10 @@ fn likeness(layout: &Layout, view: View, before: &Leg, other: &Leg) -> String {
     }
     let mut usable = agents().flat_map(|agent| &agent.usable);
     if let Some(&slot) = usable.find(|&&slot| differs(slot, [*from, *time])) {
-        let place = layout.slot_name(slot);
+        let place = match agents().find(|agent| agent.position == Some(slot)) {
+            Some(agent) => format!("the position of {} in its program", agent.name),
+            None => layout.place_name(slot),
+        };
         text += &format!(
             "\n{they} may use {place}, which differs, but knowledge does not rest on that."
         );

@@ -112,7 +112,10 @@ impl<'a> Checker<'a> {
                 if let Some(ticks) = ticks {
                     self.integer(ticks, "the number of ticks");
                 }
-                self.temporal("next", formula)
+                // Whoever wrote `next(x) == x` expects a value, and need not be told twice.
+                let errors = self.errors.len();
+                self.temporal("next", formula);
+                if self.errors.len() > errors { Ty::UNKNOWN } else { Ty::BOOL }
             }
             ExprKind::Always(formula) => self.temporal("always", formula),
             ExprKind::Eventually(formula) => self.temporal("eventually", formula),

@@ -144,6 +144,9 @@ impl Checker<'_> {
         let protocol = &self.system.protocols[at];
         let message = format!("`{}` has no action `{}`", protocol.name.text, name.text);
         self.unknown(name, message, |_| {
+            if name.text == "Some" || name.text == "None" {
+                return Some("match the action itself; `_` covers doing nothing".into());
+            }
             one_of(name, "actions", protocol.actions.iter().map(|action| &action.name))
                 .or_else(|| Some(format!("declare it in the protocol: `actions {};`", name.text)))
         });

@@ -6,7 +6,7 @@ use kbp_model::tree::{
     Sharing,
 };
 
-use super::{Parse, Parser, Reported, iterators};
+use super::{Parse, Parser, Reported, habits, iterators};
 use crate::tokens::Kind;
 use crate::wording::{
     METHODS, YIELDING, counted, did_you_mean, foreign_function, listed, mistake, usage,
@@ -196,7 +196,8 @@ impl Parser<'_> {
 fn unknown_method(name: &Name) -> Diagnostic {
     let methods = METHODS.iter().copied();
     let others = VALUE_METHODS.map(Method::keyword);
-    let help = did_you_mean(&name.text, methods.clone().chain(others))
+    let help = (habits::method(&name.text).map(str::to_owned))
+        .or_else(|| did_you_mean(&name.text, methods.clone().chain(others)))
         .or_else(|| usage(&name.text).or_else(|| foreign_function(&name.text)))
         .unwrap_or_else(|| {
             let (agents, values) = (listed(methods, "and"), listed(others, "and"));

@@ -26,7 +26,11 @@ impl Parser<'_> {
     }
 
     pub(super) fn operations(&mut self, loosest: u8) -> Parse<Expr> {
-        let mut left = self.prefixed()?;
+        let left = self.prefixed()?;
+        self.operations_after(left, loosest)
+    }
+
+    pub(super) fn operations_after(&mut self, mut left: Expr, loosest: u8) -> Parse<Expr> {
         while let Some(level) = self.operator().map(Operator::precedence)
             && level >= loosest
         {

@@ -32,6 +32,11 @@ pub(super) fn remedy(token: &str) -> Option<&'static str> {
         "U" | "until" => "write `until(p, q)`",
         "S" | "since" => "write `since(p, q)`",
         "self" | "Self" => "an agent names its own variables bare, and asks `knows(formula)`",
+        "&" => "there are no references: every value is copied, so remove the `&`",
+        "super" | "crate" => {
+            "a system sees no names of the Rust code around it; pass a number in as a `param`, \
+             and declare a type inside"
+        }
         "where" => "`where` follows `any`; a binder's filter is written `j in 0..N if condition`",
         _ => return None,
     })
@@ -43,6 +48,7 @@ pub(super) fn keyword(word: &str) -> Option<&'static str> {
         "do" => "write `while condition { step { … } }`, or `loop { … }` with a `break`",
         "skip" | "pass" => "to do nothing, leave the block empty: `step {}`",
         "return" | "continue" => "a block always runs to its end; guard the rest with `if`",
+        "'" => "a loop has no label; to leave an outer one, set a `var` and test it there",
         "switch" | "case" => "write `match value { pattern => … }`, or `choose { guard => { … } }`",
         "elif" | "elsif" | "elseif" => "write `else if`",
         "begin" | "end" | "fi" | "od" => "blocks are written `{ … }`",
@@ -77,6 +83,27 @@ pub(super) fn home(word: &str) -> Option<&'static str> {
         "emit" | "next" => "in a `step` of a `protocol`",
         "if" | "for" | "choose" | "match" => "in `transition { … }` or in a `step`",
         "let" => "in `transition { … }` or in a protocol; at the top level write `def` or `const`",
+        _ => return None,
+    })
+}
+
+/// What to write for a method of Rust's integers, options and arrays.
+pub(super) fn method(name: &str) -> Option<&'static str> {
+    Some(match name {
+        "is_some_and" => "write `matches!(option, Some(v) if condition)`",
+        "is_none_or" => "write `match option { Some(v) => condition, None => true }`",
+        "or" | "or_else" => "write `if option.is_some() { option } else { other }`",
+        "and_then" | "map_or" => "write `match option { Some(v) => value, None => other }`",
+        "expect" => "write `unwrap()`",
+        "unwrap_or_default" | "unwrap_or_else" => "write `unwrap_or(value)`",
+        "take" | "replace" | "swap" => "no method changes a value: name it with `let`, then assign",
+        "clone" | "copied" | "cloned" | "as_ref" => "remove it: every value is copied",
+        "is_empty" => "write `xs.len() == 0`",
+        "abs_diff" => "write `max(a - b, b - a)`",
+        "saturating_sub" => "write `max(a - b, 0)`",
+        "saturating_add" => "write `min(a + b, greatest)`",
+        "wrapping_add" | "wrapping_sub" | "rem_euclid" => "write `(x % n + n) % n`",
+        "pow" => "there are no powers; multiply, or look the value up in a `const` table",
         _ => return None,
     })
 }

@@ -109,12 +109,13 @@ impl<'t> Parser<'t> {
         let keyword = &self.skip().text;
         let name = self.declared_name("a name")?;
         let example = format!("{keyword} {} = value;", name.text);
-        // A type says how a table is indexed, or what `None` is of. A scalar needs none.
+        // For one of Rust's own types, such as `usize`, the best advice is to leave it out.
         let first = self.second();
-        let is_compound = first.is_any(&["[", "(", "Option"])
-            || self.declared.types.contains(first.text.as_str());
-        let ty =
-            (keyword == "const" && is_compound && self.eat(":")).then(|| self.ty()).transpose()?;
+        let mut written = self.siblings(self.at).take_while(|token| !token.is_any(&["=", ";"]));
+        let is_ours = first.is_any(&["[", "(", "Option", "bool"])
+            || self.declared.types.contains(first.text.as_str())
+            || written.any(|token| token.is_any(&["..", "..="]));
+        let ty = (keyword == "const" && is_ours && self.eat(":")).then(|| self.ty()).transpose()?;
         if self.is(":") {
             let message = format!("a `{keyword}` is declared without a type");
             return Err(self.refuse(self.peek().span, &message, &format!("write `{example}`")));
@@ -165,7 +166,8 @@ impl<'t> Parser<'t> {
         let name = self.declared_name("a name")?;
         let params = self.optional_list(Self::parameter)?;
         self.equals("def name(a, b) = expression;")?;
-        let body = self.expr()?;
+        let is_block = self.is("{") && self.second().is(";");
+        let body = if is_block { self.value_block()? } else { self.expr()? };
         self.semicolon()?;
         Ok(Def { name, params, body })
     }

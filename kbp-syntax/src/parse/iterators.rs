@@ -8,6 +8,7 @@ use kbp_model::tree::{
 use kbp_model::walk::{children_mut, mentions};
 
 use super::{Parse, Parser, Reported};
+use crate::tokens::Token;
 
 const FOLDS: &str =
     "write a fold, such as `forall(j in 0..N, xs[j] > 0)`, `exists`, `count` or `sum`";
@@ -30,15 +31,62 @@ fn joined(left: Expr, operator: Operator, right: Expr) -> Expr {
 impl Parser<'_> {
     /// Refuses the chain that starts at the method `first`, whose parentheses come next.
     pub(super) fn refuse_iterator(&mut self, array: Expr, first: Name) -> Reported {
+        if first.text == "map" && !self.second().is(".") {
+            let help = "for an option write `if let Some(v) = option { Some(value) } else { None }`, \
+                        and for an array `[value for j in 0..N]`";
+            return self.refuse(first.span, "there are no iterators or closures", help);
+        }
         let length = ExprKind::Method(Method::Len, Box::new(array.clone()), None).into();
         let (low, high) = (Box::new(ExprKind::Int(0).into()), Box::new(length));
-        let domain =
-            Type { kind: TypeKind::Range { low, high, inclusive: false }, span: array.span };
+        let range = TypeKind::Range { low, high, inclusive: false };
+        let kind = self.indexing_enum(&array).map_or(range, TypeKind::Named);
+        let domain = Type { kind, span: array.span };
         let element = |index| ExprKind::Index(Box::new(array.clone()), Box::new(index)).into();
         self.refuse_chain(array.span, domain, element, first)
     }
 
-    /// The same for `(0..N).all(…)`, whose range comes next.
+    /// The `Phase` of an array that is declared as `[T; Phase]`.
+    fn indexing_enum(&self, array: &Expr) -> Option<Name> {
+        let length = self.siblings(self.declared_array(array)? + 1).last()?;
+        self.declared.types.contains(length.text.as_str()).then(|| length.to_name())
+    }
+
+    /// Where the type of an array opens. Types are not known yet, so this goes by names alone.
+    fn declared_array(&self, array: &Expr) -> Option<usize> {
+        let after = |name: &str, sign: &str| {
+            let found = self.tokens.windows(2).position(|it| it[0].is(name) && it[1].is(sign));
+            found.map(|at| at + 2)
+        };
+        let start = match &array.kind {
+            ExprKind::Name(name) | ExprKind::Field(_, name) => after(&name.text, ":")?,
+            ExprKind::Index(outer, _) => self.declared_array(outer)? + 1,
+            _ => return None,
+        };
+        let opens = |at: &usize| self.tokens.get(*at).is_some_and(|token| token.is("["));
+        Some(start)
+            .filter(opens)
+            .or_else(|| after(&self.tokens.get(start)?.text, "="))
+            .filter(opens)
+    }
+
+    /// Refuses `in xs.iter()` and `in (0..N).rev()`, where `name` is what would range over them.
+    pub(super) fn refuse_iterator_as_domain(&mut self, name: &Name) -> Parse<()> {
+        let ends = ["{", ",", ";", "if", "for", "..", "..="];
+        let mut domain = self.siblings(self.at).take_while(|token| !token.is_any(&ends));
+        let is_call = |token: &&Token| self.tokens[token.after].is("(");
+        let Some(method) = domain.find(|it| it.is_any(&["iter", "rev", "step_by"]) && is_call(it))
+        else {
+            return Ok(());
+        };
+        let name = &name.text;
+        let help = match method.text.as_str() {
+            "iter" => format!("write `j in 0..xs.len()`, and `xs[j]` for `{name}`"),
+            _ => format!("write `j in 0..N`, and compute `{name}` from `j`, as in `N - 1 - j`"),
+        };
+        Err(self.refuse(method.span, "there are no iterators or closures", &help))
+    }
+
+    /// Refuses `(0..N).all(…)`, whose range comes next.
     pub(super) fn refuse_range_iterator(&mut self) -> Parse<ExprKind> {
         let domain = self.ty()?;
         self.expect(".")?;

@@ -1,6 +1,6 @@
 //! `match`, `if let` and `matches!`, wherever they stand.
 
-use kbp_model::tree::{Arm, Condition, Expr, ExprKind, Matching, Operator, Pattern, PatternKind};
+use kbp_model::tree::{Arm, Condition, Expr, ExprKind, Matching, Pattern, PatternKind};
 
 use super::{Parse, Parser, Reported};
 use crate::tokens::Token;
@@ -13,7 +13,7 @@ impl<'t> Parser<'t> {
     }
 
     /// Turns `agent.action` into the action, if the pattern at index `at` is one for an action.
-    fn subject(&self, expr: Expr, at: usize) -> Expr {
+    pub(super) fn subject(&self, expr: Expr, at: usize) -> Expr {
         let first = self.tokens[at..].iter().find(|token| !token.is_any(&["|", "("]));
         match expr.kind {
             ExprKind::Field(agent, field)
@@ -25,45 +25,11 @@ impl<'t> Parser<'t> {
         }
     }
 
-    fn pattern_for(&mut self, subject: &Expr) -> Parse<Pattern> {
+    pub(super) fn pattern_for(&mut self, subject: &Expr) -> Parse<Pattern> {
         match subject.kind {
             ExprKind::Action(_) => self.action_pattern(),
             _ => self.pattern(),
         }
-    }
-
-    /// What follows `if` or `while`.
-    pub(super) fn condition(&mut self) -> Parse<Condition> {
-        const EXAMPLE: &str = "if let Some(value) = place { … }";
-        if !self.eat("let") {
-            return Ok(Condition::Test(self.expr()?));
-        }
-        // The subject says how the pattern is read, so it is parsed first.
-        let start = self.at;
-        while !self.peek().ends_group() && !self.peek().is_any(&["=", ":=", "==", ";"]) {
-            self.skip();
-        }
-        let equals = self.at;
-        if self.is(";") || self.peek().ends_group() {
-            self.at = start;
-            self.pattern()?;
-        }
-        self.equals(EXAMPLE)?;
-        let subject = self.operations(Operator::And.precedence() + 1)?;
-        let subject = self.subject(subject, start);
-        let end = std::mem::replace(&mut self.at, start);
-        let pattern = self.pattern_for(&subject)?;
-        if self.at != equals {
-            return Err(self.report(self.expectation("`=`").help(format!("write `{EXAMPLE}`"))));
-        }
-        self.at = end;
-        let guard =
-            self.eat("&&").then(|| self.operations(Operator::And.precedence())).transpose()?;
-        if self.operator().is_some() {
-            let help = "only `&&` can follow a `let`; put the further condition in parentheses";
-            return Err(self.report(self.expectation("`{`").help(help)));
-        }
-        Ok(Condition::Let(Box::new(Matching { subject, pattern, guard })))
     }
 
     /// What stands between the parentheses of `matches!`.

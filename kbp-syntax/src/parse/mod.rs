@@ -1,6 +1,7 @@
 //! From [`Tokens`] to the tree, by recursive descent.
 
 mod calls;
+mod conditions;
 mod cursor;
 mod data;
 mod declared;

@@ -33,13 +33,15 @@ impl Parser<'_> {
                 ExprKind::Construct(Constructor::None, Parts::Positional(Vec::new()))
             }
             "let" => {
-                let help = "it stands first in a condition; elsewhere write `matches!(value, pattern)`, or nest two `if let`s";
+                let help = "it stands in the condition of an `if` or a `while`, joined by `&&` alone; \
+                            elsewhere write `matches!(value, pattern)`";
                 return Err(self.refuse(
                     token.span,
                     "a `let` cannot stand inside an expression",
                     help,
                 ));
             }
+            "{" if self.tokens[self.at + 1].is("let") => self.value_block()?.kind,
             "[" => self.group("[", Self::list)?,
             "if" => self.conditional()?,
             "true" | "false" => ExprKind::Bool(self.skip().is("true")),
@@ -77,8 +79,17 @@ impl Parser<'_> {
             return Err(self.report(mistake(word.span, message, Some(help))));
         }
         let name = self.name("an expression")?;
+        if self.is("!") && self.second().is("(") {
+            let help = "only `matches!` is; in an arm that no run reaches, any value will do";
+            let message = format!("`{}!` is no macro of the language", name.text);
+            return Err(self.refuse(name.span, &message, help));
+        }
         if self.eat("::") {
             let variant = self.name("the name of a variant")?;
+            if variant.text == "default" && self.is("(") && self.tokens[self.at + 1].ends_group() {
+                let help = "write the value out; a `const` can give it a name";
+                return Err(self.refuse(variant.span, "a system has no `default()`", help));
+            }
             let has_fields = self.is("(") || self.is_at_fields(&name.text, &variant);
             match self.qualified(name, variant) {
                 Constructor::Variant(of, variant) if !has_fields => {

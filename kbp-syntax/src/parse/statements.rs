@@ -86,6 +86,10 @@ impl Parser<'_> {
                         each with its own `if`, `for` or `choose` inside";
             return self.refuse(first.span, &message, help);
         }
+        if self.is_at_tuple() && self.second().is("=") {
+            let help = "assign to each in turn; `let` keeps a value that the first would overwrite";
+            return self.refuse(first.span, "a statement assigns to one place", help);
+        }
         if habits::home(&first.text).is_some() {
             return self.unknown_item(&[]);
         }

@@ -70,6 +70,12 @@ impl Parser<'_> {
         } else if !self.eat("..") && !self.eat("..=") {
             return match low.kind {
                 ExprKind::Name(name) if name.text == "bool" => Ok(TypeKind::Bool),
+                ExprKind::Name(name) if self.is("<") => {
+                    let message = format!("there is no `{}<…>`", name.text);
+                    let help = "only `Option` takes a type. Write a list as `[Option<T>; N]`, a set \
+                                as `[bool; N]`, and a result as an `enum`";
+                    Err(self.refuse(name.span, &message, help))
+                }
                 ExprKind::Name(name) => Ok(TypeKind::Named(name)),
                 _ => Err(self.refuse(low.span, "expected a type, found an expression", TYPES)),
             };
@@ -83,8 +89,13 @@ impl Parser<'_> {
 
     /// `j in R if c`.
     pub(super) fn binder(&mut self) -> Parse<Binder> {
+        if self.is("(") && self.second().is("in") {
+            let help = "range over indexes, as in `j in 0..xs.len()`, or name the whole tuple";
+            return Err(self.report(self.expectation("a name to range over").help(help)));
+        }
         let name = self.binding("a name to range over")?;
         self.expect_in("in", &format!("{} in 0..N", name.text))?;
+        self.refuse_iterator_as_domain(&name)?;
         let domain = self.ty()?;
         let filter = self.eat("if").then(|| self.expr()).transpose()?;
         Ok(Binder { name, domain, filter })

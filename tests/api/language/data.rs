@@ -238,3 +238,76 @@ fn an_explanation_shows_values_as_they_are_written() {
         assert!(verdict.to_string().contains(shown), "{verdict}");
     }
 }
+
+#[test]
+fn a_chain_of_lets_tries_each_link_only_if_those_before_it_hold() {
+    assert_specs(
+        "view clock;
+        environment {
+            var on: bool; var o: Option<Option<0..3>>; var got: 0..=9 = 9; var hits: 0..=3 = 0;
+            transition {
+                if on && let Some(v) = o && let Some(v) = v && v > 0 && let Send(w) = A.action {
+                    got = 4 / v + w;
+                }
+                if o.is_some() && let None = o.unwrap() { hits += 1; } else if on && let None = o { hits += 2; }
+            }
+        }
+        protocol A {
+            observes on; actions Send(0..2), Tell(0..3);
+            step { emit Send(1); }
+            if on && let Some(n) = known(hits - hits + 2) && let 2 = n { step { emit Tell(n); } }
+        }
+        spec taken: next(got == match (on, o) { (true, Some(Some(1))) => 5, (true, Some(Some(2))) => 3, _ => 9 });
+        spec lazy: next(hits == if o == Some(None) { 1 } else if on && o == None { 2 } else { 0 });
+        spec between_steps: next(A.does(Tell(2))) <==> on;
+        spec held: if on && let Some(v) = o && let Some(w) = v { A.possible(o != Some(Some(w))) } else { true };",
+    );
+}
+
+#[test]
+fn a_block_gives_a_value_and_a_scalar_const_may_have_a_type() {
+    assert_specs(
+        "const ON: bool = true; const LEVEL: 0..3 = 2;
+        def square(v) = { let w = v; w * w }; def same(v) = { v };
+        spec s: ON && square(same(LEVEL)) == { let (a, b) = (1, 3); a + b };",
+    );
+    assert!(model("const LEVEL: 0..3 = 3; spec s: LEVEL > 0;").synthesize().is_err());
+}
+
+#[test]
+fn a_second_next_of_an_option_names_the_whole_place() {
+    let items =
+        "protocol A { var o: [Option<bool>; 2]; step { next o[1] = None; next o[1] = None; } }";
+    let found = crate::support::mistake(model(items).synthesize());
+    assert!(found.message().ends_with("`A.o[1]`"), "{found}");
+}
+
+#[test]
+fn an_explanation_speaks_of_whole_values_and_goes_on_to_why_one_is_not_known() {
+    let items = "view clock;
+        struct Note { urgent: bool, text: Option<0..3> }
+        environment { var note: Note; var secret: 0..2; var coin: bool; transition { coin = any; } }
+        protocol A { observes note.text; reads coin; if coin { step {} } step {} }";
+    let system = model(items).synthesize().unwrap();
+    for (formula, sentence) in [
+        ("note.text != Some(2)", "There, `note.text` is Some(2)."),
+        (
+            "!matches!(note, Note { urgent: true, text: None })",
+            "is Note { urgent: true, text: None }.",
+        ),
+        ("A.knows(note.urgent) || !note.urgent", "`A.knows(note.urgent)` is false"),
+        ("A.knows_value(secret)", "It observes note.text: the same on both."),
+        ("A.known(secret).is_some()", "`secret` is 1 at time 0; on this run it is 0"),
+        (
+            "A.known(secret) == Some(secret)",
+            "`A.known(secret)` is None and `Some(secret)` is Some(0)",
+        ),
+        (
+            "next(A.knows_whether(previous(coin)))",
+            "the position of A in its program, which differs",
+        ),
+    ] {
+        let verdict = system.check_formula(formula).unwrap();
+        assert!(verdict.to_string().contains(sentence), "{verdict}");
+    }
+}

@@ -8,9 +8,10 @@ fn around(site: &str, code: &str) -> String {
     let at = |here: &str| if site == here { code } else { "" };
     let spec = if site == "formula" { format!("spec tested: {code};") } else { String::new() };
     format!(
-        "param N = 3; enum Vote {{ Yes, No }} struct Pair {{ a: bool, b: bool }} {}
+        "param N = 3; enum Vote {{ Yes, No }} struct Pair {{ a: bool, b: bool }} type Row = [0..2; Vote]; {}
         environment {{
             var x: 0..=3; var flag: bool; var xs: [0..=2; N]; var vote: Vote; var o: Option<bool>;
+            var by: [bool; Vote]; var rows: [Row; 2];
             transition {{ {} }}
         }}
         protocol Node[i in 0..N] {{
@@ -31,6 +32,8 @@ formula ~ «xs.iter().filter(|v| **v > x).count()» <= N
 formula ~ «xs.iter().map(|v| 2 * v).filter(|v| *v > 1).filter(|v| *v < 4).sum()» >= 0
 formula ~ «xs.iter().copied().max()» < 3
 formula ~ forall(j in 0..N, «xs.iter().any(|v| v == xs[j])»)
+formula ~ «by.iter().any(|v| *v)» || true
+formula ~ «rows[1].iter().sum()» < 3
 formula ~ «xs.contains(&x)» || true
 formula ~ «Node.iter().all(|n| n.knows(x < 4))»
 formula ~ «(0..N).all(|j| xs[j] < 3)»
