@@ -73,5 +73,9 @@ mod readme {}
 mod command_manual {}
 
 #[cfg(doctest)]
+#[doc = include_str!("../docs/synth.md")]
+mod synth_manual {}
+
+#[cfg(doctest)]
 #[doc = include_str!("../docs/export.md")]
 mod export_manual {}

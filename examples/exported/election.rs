@@ -86,17 +86,9 @@ impl Node {
         }
         let mut next = self.clone();
         let action = match (self.index, self.position) {
-            (0, 0) => self.step_0(observation, &mut next)?,
-            (0, 1) => self.step_1(observation, &mut next)?,
-            (0, 2) => self.step_2(observation, &mut next)?,
-            (0, 3..=5) => self.step_3(observation, &mut next)?,
-            (1, 0) => self.step_0(observation, &mut next)?,
-            (1, 1..=2) => self.step_4(observation, &mut next)?,
-            (1, 3..=5) => self.step_5(observation, &mut next)?,
-            (2, 0) => self.step_0(observation, &mut next)?,
-            (2, 1) => self.step_6(observation, &mut next)?,
-            (2, 2) => self.step_7(observation, &mut next)?,
-            (2, 3..=5) => self.step_8(observation, &mut next)?,
+            (0, 0..=5) => self.step_0(observation, &mut next)?,
+            (1, 0..=5) => self.step_1(observation, &mut next)?,
+            (2, 0..=5) => self.step_2(observation, &mut next)?,
             _ => None,
         };
         next.position = self.position + 1;
@@ -109,10 +101,22 @@ impl Node {
         observation: &NodeObservation,
         next: &mut Self,
     ) -> Result<Option<NodeAction>, Error> {
-        if !observation.crashed {
-            next.variables.presumed = 3;
+        let test1: bool = i64::from(self.position) <= 0;
+        let test2: bool = observation.sender <= 0;
+        let test3: bool = (test1 || observation.sender > 1 || observation.message >= 1)
+            && (test2 || observation.sender >= 1 || observation.message == 0);
+        let test4: bool = (test1 || observation.sender > 2 || observation.message >= 2)
+            && (test2 || observation.message == 0 || observation.sender >= 2);
+        let value5: i64 = if test4 { 2 } else { 0 };
+        let test6: bool = (test1 || observation.message >= 3)
+            && (test2 || observation.message == 0 || observation.sender >= 3);
+        let value7: i64 = if test6 { 3 } else { 0 };
+        let value8: i64 = i64::max(value7, i64::max(i64::from(test3), value5));
+        let test9: bool = !observation.crashed && value8 > 0;
+        if test9 {
+            next.variables.presumed = value8 as u8;
         }
-        Ok(if !observation.crashed { Some(NodeAction::Send(3)) } else { None })
+        Ok(if test9 { Some(NodeAction::Send(value8 as u8)) } else { None })
     }
 
     fn step_1(
@@ -120,18 +124,22 @@ impl Node {
         observation: &NodeObservation,
         next: &mut Self,
     ) -> Result<Option<NodeAction>, Error> {
-        let test1: bool = i64::from(observation.sender) != i64::from(observation.message)
-            && (observation.sender == 1 || observation.message != 1);
-        let test2: bool = i64::from(observation.sender) == i64::from(observation.message)
-            || observation.sender <= 0 && observation.message != 2;
-        let value3: i64 = if observation.message == 0 || observation.message == 1 { 2 } else { 0 };
-        let value4: i64 = if test2 { 3 } else { 0 };
-        let value5: i64 = i64::max(value4, i64::max(i64::from(test1), value3));
-        let test6: bool = !observation.crashed && value5 > 0;
-        if test6 {
-            next.variables.presumed = value5 as u8;
+        let test1: bool = i64::from(self.position) <= 1;
+        let test2: bool = observation.sender <= 1;
+        let test3: bool = (test1 || observation.sender > 1 || observation.message >= 1)
+            && (test2 || observation.sender >= 1 || observation.message == 0);
+        let test4: bool = (test1 || observation.sender > 2 || observation.message >= 2)
+            && (test2 || observation.message == 0 || observation.sender >= 2);
+        let value5: i64 = if test4 { 2 } else { 0 };
+        let test6: bool = (test1 || observation.message >= 3)
+            && (test2 || observation.message == 0 || observation.sender >= 3);
+        let value7: i64 = if test6 { 3 } else { 0 };
+        let value8: i64 = i64::max(value7, i64::max(i64::from(test3), value5));
+        let test9: bool = !observation.crashed && value8 > 0;
+        if test9 {
+            next.variables.presumed = value8 as u8;
         }
-        Ok(if test6 { Some(NodeAction::Send(value5 as u8)) } else { None })
+        Ok(if test9 { Some(NodeAction::Send(value8 as u8)) } else { None })
     }
 
     fn step_2(
@@ -139,136 +147,22 @@ impl Node {
         observation: &NodeObservation,
         next: &mut Self,
     ) -> Result<Option<NodeAction>, Error> {
-        let test1: bool = i64::from(observation.sender) != i64::from(observation.message)
-            && (observation.sender == 1 || observation.message != 1);
-        let test2: bool = i64::from(observation.sender) == i64::from(observation.message)
-            || observation.sender <= 0 && observation.message != 2;
-        let value3: i64 = if test2 { 3 } else { 0 };
-        let value4: i64 = if observation.message != 0 && observation.sender == 2 { 2 } else { 0 };
-        let value5: i64 = i64::max(value3, i64::max(i64::from(test1), value4));
-        let test6: bool = !observation.crashed && value5 > 0;
-        if test6 {
-            next.variables.presumed = value5 as u8;
+        let test1: bool = i64::from(self.position) <= 2;
+        let test2: bool = observation.sender <= 2;
+        let test3: bool = (test1 || observation.sender > 1 || observation.message >= 1)
+            && (test2 || observation.sender >= 1 || observation.message == 0);
+        let test4: bool = (test1 || observation.sender > 2 || observation.message >= 2)
+            && (test2 || observation.message == 0 || observation.sender >= 2);
+        let value5: i64 = if test4 { 2 } else { 0 };
+        let test6: bool = (test1 || observation.message >= 3)
+            && (test2 || observation.message == 0 || observation.sender >= 3);
+        let value7: i64 = if test6 { 3 } else { 0 };
+        let value8: i64 = i64::max(value7, i64::max(i64::from(test3), value5));
+        let test9: bool = !observation.crashed && value8 > 0;
+        if test9 {
+            next.variables.presumed = value8 as u8;
         }
-        Ok(if test6 { Some(NodeAction::Send(value5 as u8)) } else { None })
-    }
-
-    fn step_3(
-        &self,
-        observation: &NodeObservation,
-        next: &mut Self,
-    ) -> Result<Option<NodeAction>, Error> {
-        let test1: bool = observation.message >= 3
-            && (observation.sender <= 0 || observation.sender >= 3);
-        let value2: i64 = if observation.sender == 2 && observation.message >= 2 { 2 } else { 0 };
-        let value3: i64 = if test1 { 3 } else { 0 };
-        let value4: i64 = i64::max(i64::from(observation.message != 0 && observation.sender <= 2), value2);
-        let value5: i64 = i64::max(value3, value4);
-        let test6: bool = !observation.crashed && value5 > 0;
-        if test6 {
-            next.variables.presumed = value5 as u8;
-        }
-        Ok(if test6 { Some(NodeAction::Send(value5 as u8)) } else { None })
-    }
-
-    fn step_4(
-        &self,
-        observation: &NodeObservation,
-        next: &mut Self,
-    ) -> Result<Option<NodeAction>, Error> {
-        let test1: bool = i64::from(observation.sender) == i64::from(observation.message)
-            || observation.message != 2 && observation.sender <= 1;
-        let value2: i64 = if test1 { 3 } else { 0 };
-        let value3: i64 = i64::max(2, value2);
-        if !observation.crashed {
-            next.variables.presumed = value3 as u8;
-        }
-        Ok(if !observation.crashed {
-            Some(NodeAction::Send(value3 as u8))
-        } else {
-            None
-        })
-    }
-
-    fn step_5(
-        &self,
-        observation: &NodeObservation,
-        next: &mut Self,
-    ) -> Result<Option<NodeAction>, Error> {
-        let test1: bool = observation.message != 0
-            && observation.sender == 1
-            && observation.sender <= 2;
-        let test2: bool = observation.message >= 3
-            && (observation.sender <= 1 || observation.sender >= 3);
-        let value3: i64 = if observation.message >= 2 { 2 } else { 0 };
-        let value4: i64 = if test2 { 3 } else { 0 };
-        let value5: i64 = i64::max(value4, i64::max(i64::from(test1), value3));
-        let test6: bool = !observation.crashed && value5 > 0;
-        if test6 {
-            next.variables.presumed = value5 as u8;
-        }
-        Ok(if test6 { Some(NodeAction::Send(value5 as u8)) } else { None })
-    }
-
-    fn step_6(
-        &self,
-        observation: &NodeObservation,
-        next: &mut Self,
-    ) -> Result<Option<NodeAction>, Error> {
-        let test1: bool = i64::from(observation.sender) != i64::from(observation.message)
-            && (observation.sender == 2 || observation.message >= 2)
-            && (observation.sender == 1 || observation.message != 3);
-        let test2: bool = i64::from(observation.sender) == i64::from(observation.message)
-            || observation.message != 2 && observation.sender <= 2;
-        let value3: i64 = if observation.message == 3 || observation.message == 2 { 2 } else { 0 };
-        let value4: i64 = if test2 { 3 } else { 0 };
-        let value5: i64 = i64::max(value4, i64::max(i64::from(test1), value3));
-        let test6: bool = !observation.crashed && value5 > 0;
-        if test6 {
-            next.variables.presumed = value5 as u8;
-        }
-        Ok(if test6 { Some(NodeAction::Send(value5 as u8)) } else { None })
-    }
-
-    fn step_7(
-        &self,
-        observation: &NodeObservation,
-        next: &mut Self,
-    ) -> Result<Option<NodeAction>, Error> {
-        let test1: bool = i64::from(observation.sender) != i64::from(observation.message)
-            && (observation.sender == 2 || observation.message >= 2)
-            && (observation.sender == 1 || observation.message != 3);
-        let test2: bool = i64::from(observation.sender) == i64::from(observation.message)
-            || observation.message != 2 && observation.sender <= 2;
-        let value3: i64 = if test2 { 3 } else { 0 };
-        let value4: i64 = if observation.message != 0 && observation.sender == 2 { 2 } else { 0 };
-        let value5: i64 = i64::max(value3, i64::max(i64::from(test1), value4));
-        let test6: bool = !observation.crashed && value5 > 0;
-        if test6 {
-            next.variables.presumed = value5 as u8;
-        }
-        Ok(if test6 { Some(NodeAction::Send(value5 as u8)) } else { None })
-    }
-
-    fn step_8(
-        &self,
-        observation: &NodeObservation,
-        next: &mut Self,
-    ) -> Result<Option<NodeAction>, Error> {
-        let test1: bool = observation.sender <= 2;
-        let value2: i64 = if observation.sender == 2 && observation.message >= 2 { 2 } else { 0 };
-        let value3: i64 = if observation.message >= 3 && (test1 || observation.sender >= 3) {
-            3
-        } else {
-            0
-        };
-        let value4: i64 = i64::max(i64::from(observation.message != 0 && observation.sender == 1 && test1), value2);
-        let value5: i64 = i64::max(value3, value4);
-        let test6: bool = !observation.crashed && value5 > 0;
-        if test6 {
-            next.variables.presumed = value5 as u8;
-        }
-        Ok(if test6 { Some(NodeAction::Send(value5 as u8)) } else { None })
+        Ok(if test9 { Some(NodeAction::Send(value8 as u8)) } else { None })
     }
 }
 

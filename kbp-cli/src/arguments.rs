@@ -1,5 +1,6 @@
 //! The command line.
 
+use std::ops::RangeInclusive;
 use std::path::PathBuf;
 use std::time::Duration;
 
@@ -27,7 +28,7 @@ pub enum Command {
     /// Print an MCMAS or MCK model in our language
     Import(Common),
     /// Print the implementation, in the same language
-    Synth(Common),
+    Synth(Synth),
     /// Print the implementation as a standalone Rust module
     Export(Export),
     /// Print one run: a random one, or one that was saved
@@ -53,7 +54,7 @@ impl Command {
     pub fn common(&self) -> &Common {
         match self {
             Self::Import(common)
-            | Self::Synth(common)
+            | Self::Synth(Synth { common, .. })
             | Self::Export(Export { common, .. })
             | Self::Check(Check { common, .. })
             | Self::Run(Run { common, .. })
@@ -113,6 +114,15 @@ pub struct Check {
     /// Print one JSON object
     #[arg(long)]
     pub json: bool,
+    #[command(flatten)]
+    pub common: Common,
+}
+
+#[derive(Args)]
+pub struct Synth {
+    /// Print one program for all these values of a param, such as N=3..=5; may be repeated
+    #[arg(long = "for", value_name = "NAME=VALUES", value_parser = sizes)]
+    pub sizes: Vec<(String, Vec<RangeInclusive<i64>>)>,
     #[command(flatten)]
     pub common: Common,
 }
@@ -260,6 +270,26 @@ fn setting(text: &str) -> Result<(String, i64), String> {
         )
     })?;
     Ok((name.to_owned(), number))
+}
+
+fn sizes(text: &str) -> Result<(String, Vec<RangeInclusive<i64>>), &'static str> {
+    let range = |text: &str| {
+        let number = |text: &str| text.trim().parse::<i64>().ok();
+        let (low, high) = text.split_once("..").unwrap_or((text, ""));
+        let high = match high.strip_prefix('=') {
+            Some(high) => number(high),
+            None if low == text => number(text),
+            None => number(high)?.checked_sub(1),
+        };
+        Some(number(low)?..=high?)
+    };
+    let (name, values) = text.split_once('=').unwrap_or_default();
+    let values =
+        values.split(',').map(range).collect::<Option<_>>().filter(|_| !name.trim().is_empty());
+    Ok((
+        name.trim().to_owned(),
+        values.ok_or("write a param and its values, such as `N=3..=5` or `N=2,4,8`")?,
+    ))
 }
 
 fn seconds(text: &str) -> Result<Duration, &'static str> {

@@ -6,7 +6,7 @@ use kbp_import::Imported;
 use kbp_runtime::Model;
 use kbp_runtime::untyped::{self, System};
 
-use crate::arguments::{Command, Common};
+use crate::arguments::{Command, Common, Synth};
 use crate::failure::{Failure, Status};
 use crate::output::Output;
 use crate::watchdog::Watchdog;
@@ -34,6 +34,21 @@ pub fn execute(command: &Command, watchdog: &Watchdog) -> Result<Status, Failure
     vet(command, &model, imported)?;
     let saved = runs::saved(command)?;
     let saved = saved.as_deref();
+    if let Command::Synth(Synth { sizes, .. }) = command
+        && !sizes.is_empty()
+    {
+        if let Some((name, _)) = common.set.iter().find(|set| sizes.iter().any(|it| it.0 == set.0))
+        {
+            return Err(Failure::input(
+                format!("`{name}` has both `--set` and `--for`"),
+                "drop one of them",
+            ));
+        }
+        let sizes =
+            sizes.iter().map(|(name, values)| (name.as_str(), values.iter().cloned().flatten()));
+        output.line(model.program_for(sizes)?)?;
+        return output.finish().map(|()| Status::Success);
+    }
     // The process ends next, which frees the BDDs much sooner than dropping them does.
     let system = ManuallyDrop::new(model.synthesize()?);
     let mut status = Status::Success;

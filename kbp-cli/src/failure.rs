@@ -51,7 +51,7 @@ impl Failure {
 
     pub fn describe(&self, in_colour: bool) -> (Status, String) {
         match self {
-            Self::Library(error @ Error::TooManyWorlds { .. }) => {
+            Self::Library(error @ (Error::TooManyWorlds { .. } | Error::NoRule { .. })) => {
                 (Status::LimitReached, error.report(in_colour))
             }
             Self::Library(error) => (Status::BadInput, error.report(in_colour)),

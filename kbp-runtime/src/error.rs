@@ -22,6 +22,8 @@ pub(crate) enum Failure {
     Refused(String),
     /// A spec cannot be judged under its view, for this reason.
     Undecidable(String),
+    /// The search for a program that serves all sizes, or all time, has failed.
+    NoRule(String),
 }
 
 impl From<Limit> for Failure {

@@ -11,6 +11,7 @@ mod language;
 mod limits;
 mod loops;
 mod playing;
+mod rules;
 mod saved;
 mod serialization;
 mod simulator;

@@ -6,6 +6,7 @@ mod inputs;
 mod models;
 mod outputs;
 mod replays;
+mod rules;
 mod runs;
 mod statuses;
 

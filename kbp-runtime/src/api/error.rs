@@ -51,6 +51,13 @@ pub enum Error {
         /// Why not.
         reason: String,
     },
+    /// No one program was found for all the sizes asked for, or no finite one for a system that
+    /// never ends under recall. There may still be one.
+    #[non_exhaustive]
+    NoRule {
+        /// What was looked for, and how far.
+        message: String,
+    },
     /// A picture would be too large to read.
     #[non_exhaustive]
     TooManyWorlds {
@@ -123,6 +130,7 @@ impl Error {
             Failure::Invalid(found) => Self::invalid(sources, found),
             Failure::Refused(message) => Self::Argument { message },
             Failure::Undecidable(reason) => Self::Undecidable { reason },
+            Failure::NoRule(message) => Self::NoRule { message },
             Failure::Faulty(_) => unreachable!("`traces::with_run` has seen every failure"),
             Failure::Fault(reached) => {
                 let (message, help) = reached.fault.kind.describe(reached.value);
@@ -180,7 +188,9 @@ impl Error {
             }
             Self::Limit { limit, progress } => format!("{limit} while {progress}"),
             Self::Undecidable { reason } => reason.clone(),
-            Self::Impossible { message } | Self::Argument { message } => message.clone(),
+            Self::Impossible { message }
+            | Self::Argument { message }
+            | Self::NoRule { message } => message.clone(),
             Self::TooManyWorlds { most } => {
                 format!(
                     "there are more than {most} worlds, too many for a picture; use smaller params or an earlier time, or draw only those near a run"

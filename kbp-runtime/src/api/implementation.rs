@@ -14,6 +14,7 @@ use crate::concrete::Cycle;
 use crate::derived::Question;
 use crate::error::Result;
 use crate::limits::Stage;
+use crate::program::Pruning;
 use crate::structure::points;
 use crate::{check, explain, export, logic, program, traces};
 
@@ -77,7 +78,9 @@ impl<S: System> Implementation<S> {
     ///
     /// [`Error::Limit`].
     pub fn program(&self) -> Result<Program, Error> {
-        self.session.work(Stage::Printing, program::standard).map(Program)
+        self.session
+            .work(Stage::Printing, |structure| program::standard(structure, Pruning::Everything))
+            .map(Program)
     }
 
     /// The standard programs as the text of a Rust module, with a state machine for each protocol.
@@ -288,7 +291,7 @@ impl fmt::Debug for Count {
 
 /// A system whose protocols test no knowledge. It prints as text that is itself a valid system.
 #[derive(Clone, Debug)]
-pub struct Program(program::Standard);
+pub struct Program(pub(super) program::Standard);
 
 impl Program {
     /// Just the protocol of this name.
@@ -300,6 +303,6 @@ impl Program {
 
 impl fmt::Display for Program {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(self.0.text.trim_end())
+        f.write_str(self.0.text().trim_end())
     }
 }

@@ -16,6 +16,7 @@ mod run;
 mod saved;
 mod session;
 mod simulator;
+mod sizes;
 mod spread;
 pub mod untyped;
 mod validate;

@@ -31,8 +31,8 @@ pub struct Model<S> {
     /// Which of the source's systems it is; needed only if there are several.
     name: Option<String>,
     pub(super) settings: Settings,
-    engine: Engine,
-    limits: Limits,
+    pub(super) engine: Engine,
+    pub(super) limits: Limits,
     system: PhantomData<fn() -> S>,
 }
 

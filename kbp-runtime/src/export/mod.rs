@@ -1,6 +1,6 @@
 //! The standard programs as a Rust module that stands alone.
 //!
-//! The printed program is read back and unrolled, so that the module does what that text says.
+//! The printed program is unrolled, so that the module does what that text says.
 
 mod agent;
 mod arms;
@@ -23,7 +23,7 @@ use std::sync::Arc;
 use kbp_model::instance::Instance;
 use kbp_model::layout::{Layout, Ty};
 use kbp_model::limits::RUST_TUPLE;
-use kbp_model::source::{Diagnostic, Origin, Source};
+use kbp_model::source::Diagnostic;
 use kbp_model::tree::System;
 
 pub(crate) use self::conversions::is_path;
@@ -31,14 +31,14 @@ use self::family::Family;
 use self::names::Names;
 use self::types::{Declared, contains, has_long_tuple};
 use crate::error::{Failure, Result};
-use crate::program;
+use crate::program::{self, Pruning};
 use crate::structure::Structure;
 
 /// `macro_module` is the path of the macro's module for this system, if conversions are wanted.
 pub(crate) fn module(structure: &mut Structure, macro_module: Option<&str>) -> Result<String> {
-    let text = program::standard(structure)?.text;
+    let printed = program::standard(structure, Pruning::Conditions)?;
     let written = &structure.instance;
-    let standard = read_back(text, written).map_err(|mistakes| {
+    let standard = unrolled(&printed.system, written).map_err(|mistakes| {
         let why = mistakes.first().map_or("", |mistake| &mistake.message);
         Failure::Refused(format!("the implementation cannot be exported: {why}"))
     })?;
@@ -94,10 +94,8 @@ fn used_types<'t>(layout: &'t Layout, declared: &[Declared<'t>]) -> Vec<&'t Ty> 
     fields.chain(of_agents).collect()
 }
 
-fn read_back(text: String, written: &Instance) -> Result<Instance, Vec<Diagnostic>> {
-    let tokens = kbp_syntax::lex(&Source::new("<implementation>", text), Origin::System)?;
-    let parsed = kbp_syntax::parse(&tokens).pop().ok_or_else(Vec::new)?;
-    let mut system = System { specs: Vec::new(), ..parsed.system? };
+fn unrolled(printed: &System, written: &Instance) -> Result<Instance, Vec<Diagnostic>> {
+    let mut system = System { specs: Vec::new(), ..printed.clone() };
     system.environment.transition.clear();
     system.environment.fair.clear();
     for protocol in &mut system.protocols {

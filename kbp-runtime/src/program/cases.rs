@@ -1,109 +1,95 @@
-//! The evaluations of a protocol's knowledge tests.
+//! The evaluations of knowledge tests, and the points at which each must come out right.
 
 use kbp_model::instance::{Binding, Instance};
-use kbp_model::layout::{AgentId, Sort};
-use kbp_model::source::Span;
+use kbp_model::layout::AgentId;
+use rustc_hash::FxHashMap;
 
+use super::relevance;
+use super::sites::SiteId;
 use crate::engine::Bdd;
 use crate::error::Result;
 use crate::logic;
 use crate::structure::Structure;
 
-/// Among the statics of a [`Case`], the name of the time. No variable can have it.
-pub(super) const TIME: &str = "time";
-
-/// One test, for one agent at one time, with values for the indexes around it.
+/// One test, for one agent at one time, with values for the static variables around it.
 pub(super) struct Case {
-    pub site: Span,
+    /// Which of the structures it is in.
+    pub size: usize,
+    pub site: SiteId,
     pub agent: AgentId,
     pub time: usize,
-    /// What a condition may use besides observations: the family's index, the variables of the
-    /// `for`s around the step, those inside it, and the time unless it lies in the cycle.
+    /// The family's index comes first.
     pub statics: Vec<Binding>,
-    /// Which statics are bound inside the step.
-    pub inner: std::ops::Range<usize>,
-    /// Whether the first static is the family's index.
-    pub has_index: bool,
-    /// Whether the test has one value whatever the state.
-    pub is_static: bool,
-    pub truth: Bdd,
+    /// The points where its condition must be false, and those where it must be true.
+    pub points: [Bdd; 2],
 }
 
-impl Case {
-    pub fn value_of(&self, name: &str) -> Option<i64> {
-        self.statics.iter().rfind(|binding| binding.name == name).map(|binding| binding.value)
-    }
-
-    pub fn inner_values(&self) -> Vec<i64> {
-        self.statics[self.inner.clone()].iter().map(|binding| binding.value).collect()
-    }
+/// Where a condition has to agree with its test.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Care {
+    /// Only where the test makes a difference to what the agent does.
+    WhereItMatters,
+    Everywhere,
 }
 
-/// How many steps a protocol is written out to, and where its loop then starts.
-pub(super) fn extent(
-    structure: &Structure,
-    instance: &Instance,
-    protocol: usize,
-) -> (usize, Option<usize>) {
-    let programs = &instance.programs[instance.layout.families[protocol].clone()];
-    match structure.cycle.filter(|_| programs.iter().any(|program| program.loop_start.is_some())) {
-        Some(cycle) => (cycle.start + cycle.period, Some(cycle.start)),
-        None => (programs.iter().map(|program| program.steps.len()).max().unwrap_or(0), None),
-    }
+/// How many times have ticks that differ.
+pub(super) fn length(structure: &Structure) -> usize {
+    let end = structure.instance.end.unwrap_or(0);
+    structure.cycle.map_or(end, |cycle| cycle.start + cycle.period)
 }
 
-/// In the order of time, and then of agents.
+/// In the order of time, and then of agents. The nodes of `inlined` are in the structure's graph.
 pub(super) fn collect(
     structure: &mut Structure,
-    instance: &Instance,
-    protocol: usize,
+    size: usize,
+    inlined: &Instance,
+    care: Care,
 ) -> Result<Vec<Case>> {
-    let (length, loop_start) = extent(structure, instance, protocol);
-    let has_index = instance.system.protocols[protocol]
-        .family
-        .as_ref()
-        .is_some_and(|family| family.name.text != "_");
-    let mut cases = Vec::new();
-    for time in 0..length {
-        for agent in instance.layout.families[protocol].clone() {
-            let Some(step) = instance.step_at(agent, time).map(|step| &instance.steps[step]) else {
+    let mut cases: Vec<Case> = Vec::new();
+    for time in 0..length(structure) {
+        structure.bdds.watch.check()?;
+        for agent in 0..inlined.programs.len() {
+            let Some(step) = inlined.step_at(agent, time).map(|at| &inlined.steps[at]) else {
                 continue;
             };
-            for test in &step.tests {
+            let matters = match care {
+                Care::WhereItMatters => relevance::of_tests(structure, time, step)?,
+                Care::Everywhere => vec![Bdd::TRUE; step.tests.len()],
+            };
+            // A test between steps may be reached from several positions.
+            let mut positions = FxHashMap::default();
+            for (test, matters) in step.tests.iter().zip(matters) {
                 // An argument of a def may repeat an index of its body, and cannot depend on that.
-                let is_visible = |&(at, binding): &(usize, &Binding)| {
-                    at < step.bindings.len()
-                        || test.bindings[at + 1..].iter().all(|later| later.name != binding.name)
-                };
-                let mut statics: Vec<_> = test
-                    .bindings
-                    .iter()
-                    .enumerate()
-                    .filter(is_visible)
-                    .map(|pair| pair.1.clone())
-                    .collect();
-                let inner = step.bindings.len()..statics.len();
-                if loop_start.is_none_or(|start| time < start) {
-                    statics.push(Binding {
-                        name: TIME.into(),
-                        sort: Sort::Int,
-                        value: time as i64,
-                    });
-                }
-                let (truth, is_static) = (
-                    logic::truth(structure, time, test.node)?,
-                    structure.graph.value(test.node).is_some(),
-                );
-                cases.push(Case {
-                    site: test.site,
-                    agent,
-                    time,
-                    statics,
-                    inner,
-                    has_index,
-                    is_static,
-                    truth,
+                let mut statics = test.bindings.clone();
+                statics.reverse();
+                let mut names = Vec::new();
+                statics.retain(|it| {
+                    names.push(it.name.clone());
+                    !names[..names.len() - 1].contains(&it.name)
                 });
+                statics.reverse();
+
+                let (site, mut points) = (SiteId::of(test.site), [Bdd::FALSE, Bdd::FALSE]);
+                let is_static = structure.graph.value(test.node).is_some();
+                let reached = if is_static { kbp_model::graph::NodeId::TRUE } else { test.reached };
+                let reached = logic::truth(structure, time, reached)?;
+                let asked = structure.bdds.and(&matters, &reached)?;
+                if !asked.is_false() {
+                    let truth = logic::truth(structure, time, test.node)?;
+                    for (points, value) in points.iter_mut().zip([false, true]) {
+                        let there = structure.bdds.and(&asked, &truth.signed(value))?;
+                        *points = structure.bdds.and(&there, &structure.set(time))?;
+                    }
+                }
+                let values: Vec<_> = statics.iter().map(|it| (it.name.clone(), it.value)).collect();
+                let at = *positions.entry((site, values)).or_insert(cases.len());
+                let Some(same) = cases.get_mut(at) else {
+                    cases.push(Case { size, site, agent, time, statics, points });
+                    continue;
+                };
+                for (all, more) in same.points.iter_mut().zip(&points) {
+                    *all = structure.bdds.or(all, more)?;
+                }
             }
         }
         structure.forget(time);

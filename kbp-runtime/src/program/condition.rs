@@ -1,37 +1,39 @@
 //! Conditions that take the place of knowledge tests.
 
-use kbp_model::layout::Sort;
-use kbp_model::tree::{Expr, ExprKind, Fold, Operator};
+use kbp_model::instance::Binding;
 
 use super::cases::Case;
-use super::quantity::Quantity;
 use super::spell::Spelled;
-use super::syntax;
-use crate::engine::Bdd;
-use crate::engine::Word;
+use super::term::{Term, Words};
+use crate::engine::{Bdd, Word};
 use crate::error::Result;
 use crate::structure::Structure;
 
+/// What stands for one test in all its cases.
 pub(super) enum Condition {
     Short(Formula),
     Spelled(Spelled),
+    /// One for each stretch of time, with its first and its last.
+    ByTime(Vec<([usize; 2], Condition)>),
+    /// One for each row of values of some static variables.
+    ByValue(Vec<(Vec<Binding>, Condition)>),
 }
 
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub(super) enum Term {
-    Const(i64),
-    /// A static of the case, plus an offset.
-    Static(String, i64),
-    Observed(Quantity),
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Relation {
+    AtMost,
+    Equal,
+    /// The left side is even, and there is no other.
+    Even,
 }
 
-/// `left == right`, or else `left <= right`.
+/// The sum of some terms against the sum of others and an offset.
 #[derive(Clone, Debug)]
 pub(super) struct Comparison {
-    pub left: Term,
-    pub is_equality: bool,
-    pub right: Term,
-    pub sort: Sort,
+    pub left: Vec<Term>,
+    pub relation: Relation,
+    pub right: Vec<Term>,
+    pub offset: i64,
 }
 
 #[derive(Clone, Debug)]
@@ -42,127 +44,57 @@ pub(super) enum Formula {
     Junction(bool, Vec<Formula>),
 }
 
-/// Turns the parts of a condition into syntax.
-pub(super) trait Writer {
-    fn observed(&mut self, quantity: &Quantity) -> Expr;
-    fn named(&mut self, name: &str) -> Expr;
-    /// Abbreviates an expression that is used more than once.
-    fn share(&mut self, body: Expr) -> Expr;
-}
-
-impl Term {
-    /// `None` if it is nothing that the case can speak of.
-    fn word(&self, structure: &mut Structure, case: &Case) -> Result<Option<Word>> {
-        Ok(match self {
-            Self::Const(value) => Some(Word::constant((*value).into())),
-            Self::Static(name, offset) => case
-                .value_of(name)
-                .map(|value| Word::constant(i128::from(value) + i128::from(*offset))),
-            Self::Observed(quantity) => {
-                let Some(slots) = quantity.slots(&structure.instance.layout, case) else {
-                    return Ok(None);
-                };
-                let words = slots
-                    .into_iter()
-                    .map(|slot| structure.slot(quantity.at.unwrap_or(case.time), slot))
-                    .collect();
-                Some(Word::sum(&mut structure.bdds, words, None)?)
-            }
-        })
-    }
-
-    fn expr(&self, sort: &Sort, writer: &mut dyn Writer) -> Expr {
-        match self {
-            Self::Const(value) => syntax::value(sort, *value),
-            Self::Static(name, offset) => syntax::plus(writer.named(name), *offset),
-            Self::Observed(quantity) => writer.observed(quantity),
-        }
-    }
-}
-
-impl Comparison {
-    fn expr(&self, is_asserted: bool, writer: &mut dyn Writer) -> Expr {
-        let signed = |expr| if is_asserted { expr } else { syntax::not(expr) };
-        let left = self.left.expr(&self.sort, writer);
-        let (operator, right) = match (&self.right, self.is_equality, &self.sort, left.kind.clone())
-        {
-            (Term::Const(value), _, Sort::Bool, _) => {
-                return signed(if *value == 0 { syntax::not(left) } else { left });
-            }
-            (Term::Const(0), _, _, ExprKind::Fold(_, binder, body)) => {
-                return signed(syntax::not(ExprKind::Fold(Fold::Exists, binder, body).into()));
-            }
-            (right, true, ..) => (Operator::Eq, right.clone()),
-            (Term::Const(value), ..) if !is_asserted => (Operator::Lt, Term::Const(value + 1)),
-            (Term::Static(name, -1), ..) => (Operator::Lt, Term::Static(name.clone(), 0)),
-            (right, ..) => (Operator::Le, right.clone()),
-        };
-        signed(syntax::binary(left, operator, right.expr(&self.sort, writer)))
-    }
-}
-
 impl Formula {
     pub fn constant(value: bool) -> Self {
         Self::Junction(value, Vec::new())
     }
 
-    /// How many comparisons it has.
-    pub fn size(&self) -> usize {
+    pub fn comparisons(&self) -> Vec<&Comparison> {
         match self {
-            Self::Literal(..) => 1,
-            Self::Junction(_, parts) => parts.iter().map(Self::size).sum(),
+            Self::Literal(comparison, _) => vec![comparison],
+            Self::Junction(_, parts) => parts.iter().flat_map(Self::comparisons).collect(),
         }
     }
 
-    /// Where it holds in a case; `None` if it speaks of what the case cannot.
-    pub fn truth(&self, structure: &mut Structure, case: &Case) -> Result<Option<Bdd>> {
+    /// Where it holds in a case that can speak of all its terms.
+    pub fn truth(&self, structure: &mut Structure, words: &mut Words, case: &Case) -> Result<Bdd> {
         match self {
-            Self::Literal(comparison, is_asserted) => {
-                let sides = (
-                    comparison.left.word(structure, case)?,
-                    comparison.right.word(structure, case)?,
-                );
-                let (Some(left), Some(right)) = sides else { return Ok(None) };
-                let holds = if comparison.is_equality {
-                    left.equals(&mut structure.bdds, &right)?
-                } else {
-                    !right.less(&mut structure.bdds, &left)?
+            Self::Literal(Comparison { left, relation, right, offset }, is_asserted) => {
+                let mut sides = [Word::constant(0), Word::constant((*offset).into())];
+                for (side, terms) in sides.iter_mut().zip([left, right]) {
+                    for term in terms {
+                        *side = words.of(structure, term, case)?.plus(&mut structure.bdds, side)?;
+                    }
+                }
+                let ([left, right], bdds) = (sides, &mut structure.bdds);
+                let holds = match relation {
+                    Relation::AtMost => !right.less(bdds, &left)?,
+                    Relation::Equal => left.equals(bdds, &right)?,
+                    Relation::Even => !left.bit(0),
                 };
-                Ok(Some(holds.signed(*is_asserted)))
+                Ok(holds.signed(*is_asserted))
             }
             Self::Junction(is_conjunction, parts) => {
-                let parts = parts
-                    .iter()
-                    .map(|part| part.truth(structure, case))
-                    .collect::<Result<Option<Vec<_>>>>()?;
-                Ok(parts
-                    .map(|parts| {
-                        if *is_conjunction {
-                            structure.bdds.all(parts)
-                        } else {
-                            structure.bdds.any(parts)
-                        }
-                    })
-                    .transpose()?)
-            }
-        }
-    }
-
-    fn expr(&self, writer: &mut dyn Writer) -> Expr {
-        match self {
-            Self::Literal(comparison, is_asserted) => comparison.expr(*is_asserted, writer),
-            Self::Junction(is_conjunction, parts) => {
-                syntax::junction(*is_conjunction, parts.iter().map(|part| part.expr(writer)))
+                let mut each = Vec::new();
+                for part in parts {
+                    match part.truth(structure, words, case)?.signed(*is_conjunction) {
+                        never if never.is_false() => return Ok(Bdd::constant(!is_conjunction)),
+                        part => each.push(part),
+                    }
+                }
+                Ok(structure.bdds.all(each)?.signed(*is_conjunction))
             }
         }
     }
 }
 
 impl Condition {
-    pub fn expr(&self, writer: &mut dyn Writer) -> Expr {
+    pub fn comparisons(&self) -> Vec<&Comparison> {
         match self {
-            Self::Short(formula) => formula.expr(writer),
-            Self::Spelled(spelled) => spelled.expr(writer),
+            Self::Short(formula) => formula.comparisons(),
+            Self::Spelled(_) => Vec::new(),
+            Self::ByTime(parts) => parts.iter().flat_map(|part| part.1.comparisons()).collect(),
+            Self::ByValue(parts) => parts.iter().flat_map(|part| part.1.comparisons()).collect(),
         }
     }
 }

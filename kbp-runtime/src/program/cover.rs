@@ -1,153 +1,139 @@
-//! Gives every case a condition, with each condition serving as many cases as it can.
+//! Gives a test its condition: one formula if any serves, and otherwise one for each part of its
+//! cases. A single case that has none gets its BDD spelled out.
 
 use std::collections::BTreeMap;
-use std::rc::Rc;
 
-use super::cases::{Case, TIME};
+use kbp_model::instance::Binding;
+
+use super::cases::Case;
 use super::condition::{Condition, Formula};
 use super::learn::Learner;
 use super::spell::spelled;
+use super::vocabulary::PLAIN;
 use crate::error::Result;
-use crate::structure::Structure;
 
-/// Beyond this many comparisons, one with the time or with an index is mostly a coincidence.
-const VERY_SHORT: usize = 2;
-/// Up to so many conditions are easily read as a table.
-const SMALL_TABLE: usize = 4;
-/// The most comparisons in a condition that still counts as short.
-const SHORT: usize = 6;
-/// The most comparisons that are worth looking for, before a BDD is spelled out.
-const LONG: usize = 14;
+/// The most that one formula for all cases of a test may cost, and one for a part of them.
+pub(super) const WHOLE: u32 = 16 * PLAIN;
+const PART: u32 = 9 * PLAIN;
 
-/// What a set of cases is split by, from the coarsest on.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Grain {
-    Site,
-    Indexes,
-    Agent,
+/// How many words the search may look at: for a whole test, for one part, and for all its parts.
+const EFFORT_FOR_WHOLE: u64 = 120_000_000;
+const EFFORT_FOR_PART: u64 = 6_000_000;
+const EFFORT_FOR_PARTS: u64 = 60_000_000;
+/// What a part gets when that is used up. It is enough for a comparison or two.
+const LEAST_EFFORT: u64 = 150_000;
+
+/// Cases that have the same values for some static variables.
+type Part = (Vec<Binding>, Vec<usize>);
+
+pub(super) struct Cover<'l, 'a> {
+    learner: &'l mut Learner<'a>,
+    effort: u64,
 }
 
-struct Cover<'a> {
-    learner: Learner<'a>,
-    conditions: Vec<Option<Rc<Condition>>>,
-}
-
-/// The condition of each case.
-pub(super) fn cover(
-    structure: &mut Structure,
-    cases: &[Case],
-    keeps_static_cases: bool,
-) -> Result<Vec<Rc<Condition>>> {
-    let mut conditions = vec![None; cases.len()];
-    let mut sites: BTreeMap<_, Vec<usize>> = BTreeMap::new();
-    for (at, case) in cases.iter().enumerate() {
-        if keeps_static_cases && case.is_static {
-            conditions[at] =
-                Some(Rc::new(Condition::Short(Formula::constant(case.truth.is_true()))));
-        } else {
-            sites.entry(case.site).or_default().push(at);
-        }
-    }
-    let mut cover = Cover { learner: Learner::new(structure, cases), conditions };
-    sites.into_values().try_for_each(|site| {
-        cover.split(site, if keeps_static_cases { Grain::Indexes } else { Grain::Site })
-    })?;
-    let each = cover.conditions.into_iter().zip(cases);
-    each.map(|(condition, case)| {
-        condition.map_or_else(|| Ok(Rc::new(Condition::Spelled(spelled(structure, case)?))), Ok)
-    })
-    .collect()
-}
-
-impl Cover<'_> {
-    fn parts(&self, cases: &[usize], grain: Grain) -> Vec<Vec<usize>> {
-        let mut parts: BTreeMap<_, Vec<usize>> = BTreeMap::new();
-        for &at in cases {
-            let case = &self.learner.cases[at];
-            let key = (
-                (grain != Grain::Site).then(|| case.inner_values()),
-                (grain == Grain::Agent).then_some(case.agent),
-            );
-            parts.entry(key).or_default().push(at);
-        }
-        parts.into_values().collect()
+impl<'l, 'a> Cover<'l, 'a> {
+    pub fn new(learner: &'l mut Learner<'a>) -> Self {
+        Self { learner, effort: EFFORT_FOR_PARTS }
     }
 
-    fn split(&mut self, cases: Vec<usize>, grain: Grain) -> Result<()> {
-        for part in self.parts(&cases, grain) {
-            let finer = [Grain::Indexes, Grain::Agent]
-                .into_iter()
-                .find(|&finer| self.parts(&part, finer).len() > 1);
-            let budget = match finer {
-                Some(Grain::Indexes) if self.parts(&part, Grain::Indexes).len() <= SMALL_TABLE => {
-                    VERY_SHORT + 1
-                }
-                Some(_) => SHORT,
-                None => LONG,
-            };
-            let left = self.over_time(&part, budget)?;
-            finer.map_or(Ok(()), |finer| self.split(left, finer))?;
+    /// The condition for all cases of a test, which are in the order of time.
+    pub fn shortest(&mut self, cases: &[usize]) -> Result<Condition> {
+        self.learner.effort = EFFORT_FOR_WHOLE;
+        if let Some(formula) = self.learner.learn(cases, WHOLE)? {
+            return Ok(Condition::Short(formula));
         }
-        Ok(())
+        for parts in self.splits(cases) {
+            if let Some(condition) = self.short_for_each(parts)? {
+                return Ok(condition);
+            }
+        }
+        self.by_time(cases)
     }
 
-    /// Covers stretches of time, from the last back, and gives the cases that are left.
-    fn over_time(&mut self, cases: &[usize], budget: usize) -> Result<Vec<usize>> {
+    /// A condition that leaves each static case to itself. A test such as `knows(i == 0)` may be
+    /// what keeps an agent from code that is not for it.
+    pub fn safest(&mut self, cases: &[usize]) -> Result<Condition> {
+        let parts = parts(self.learner.cases, cases, |_| true).into_iter();
+        let parts = parts.map(|(values, part)| Ok((values, self.any(&part)?)));
+        Ok(Condition::ByValue(parts.collect::<Result<_>>()?))
+    }
+
+    /// A formula for each member of the family, or for each value of the other static variables.
+    pub fn short_for_each(&mut self, parts: Vec<Part>) -> Result<Option<Condition>> {
+        let mut each = Vec::new();
+        for (values, part) in parts {
+            let Some(formula) = self.learn(&part)? else { return Ok(None) };
+            each.push((values, Condition::Short(formula)));
+        }
+        Ok(Some(Condition::ByValue(each)))
+    }
+
+    /// The ways to split some cases: by the static variables but the first, and by the first.
+    pub fn splits(&self, cases: &[usize]) -> Vec<Vec<Part>> {
         let all = self.learner.cases;
-        let (mut left, mut stretch) = (Vec::new(), None::<(Formula, Vec<usize>)>);
-        for batch in cases.chunk_by(|&a, &b| all[a].time == all[b].time).rev() {
-            if let Some((formula, served)) = &mut stretch
-                && self.learner.serves(formula, batch)?
-            {
-                served.extend(batch);
-                continue;
-            }
-            let Some(own) = self.learner.learn(batch, budget, false)? else {
-                left.push(batch);
-                continue;
-            };
-            if let Some((formula, served)) = &mut stretch {
-                let both = [batch, served].concat();
-                if let Some(joint) = self.joint(&own, formula, served, &both)? {
-                    stretch = Some((joint, both));
-                    continue;
+        let splits = [parts(all, cases, |place| place > 0), parts(all, cases, |place| place == 0)];
+        splits.into_iter().filter(|parts| parts.len() > 1).collect()
+    }
+
+    fn learn(&mut self, cases: &[usize]) -> Result<Option<Formula>> {
+        let allowed = self.effort.clamp(LEAST_EFFORT, EFFORT_FOR_PART);
+        self.learner.effort = allowed;
+        let formula = self.learner.learn(cases, PART)?;
+        self.effort = self.effort.saturating_sub(allowed - self.learner.effort);
+        Ok(formula)
+    }
+
+    fn any(&mut self, cases: &[usize]) -> Result<Condition> {
+        self.learn(cases)?.map_or_else(|| self.by_time(cases), |it| Ok(Condition::Short(it)))
+    }
+
+    /// Goes from the last time back, since what serves late often serves early too.
+    fn by_time(&mut self, cases: &[usize]) -> Result<Condition> {
+        let all = self.learner.cases;
+        let batches: Vec<_> = cases.chunk_by(|&a, &b| all[a].time == all[b].time).collect();
+        if batches.len() == 1 {
+            return self.at_one_time(cases);
+        }
+        let mut stretches: Vec<([usize; 2], Condition)> = Vec::new();
+        for batch in batches.into_iter().rev() {
+            let time = all[batch[0]].time;
+            match stretches.last_mut() {
+                Some((times, Condition::Short(formula)))
+                    if self.learner.serves(formula, batch)? =>
+                {
+                    times[0] = time;
                 }
+                _ => stretches.push(([time, time], self.any(batch)?)),
             }
-            let ended = stretch.replace((own, batch.to_vec()));
-            self.settle(ended);
         }
-        self.settle(stretch);
-        Ok(left.into_iter().rev().flatten().copied().collect())
+        stretches.reverse();
+        Ok(Condition::ByTime(stretches))
     }
 
-    /// One formula for the cases of two. It must not be much longer than they are, or it only hides
-    /// that the time decides.
-    fn joint(
-        &mut self,
-        new: &Formula,
-        old: &Formula,
-        old_cases: &[usize],
-        both: &[usize],
-    ) -> Result<Option<Formula>> {
-        if self.learner.serves(new, old_cases)? {
-            return Ok(Some(new.clone()));
-        }
-        let (least, most) = (new.size().min(old.size()), new.size().max(old.size()));
-        // In a cycle, one condition for all its times can save whole steps.
-        let is_in_cycle = self.learner.cases[both[0]].value_of(TIME).is_none();
-        let budget = if is_in_cycle { least + most } else { most + least.min(1) };
-        let timeless = self.learner.learn(both, budget.min(SHORT).max(most), false)?;
-        match timeless {
-            Some(formula) if formula.size() <= most => Ok(Some(formula)),
-            _ if most <= VERY_SHORT => Ok(self.learner.learn(both, most, true)?.or(timeless)),
-            _ => Ok(timeless),
-        }
+    fn at_one_time(&mut self, cases: &[usize]) -> Result<Condition> {
+        let Some(parts) = self.splits(cases).pop() else {
+            let case = &self.learner.cases[cases[0]];
+            return Ok(Condition::Spelled(spelled(&mut self.learner.structures[case.size], case)?));
+        };
+        let parts = parts.into_iter().map(|(values, part)| Ok((values, self.any(&part)?)));
+        Ok(Condition::ByValue(parts.collect::<Result<_>>()?))
     }
+}
 
-    fn settle(&mut self, stretch: Option<(Formula, Vec<usize>)>) {
-        if let Some((formula, served)) = stretch {
-            let condition = Rc::new(Condition::Short(formula));
-            served.into_iter().for_each(|case| self.conditions[case] = Some(Rc::clone(&condition)));
-        }
+/// Splits some cases by the static variables in these places, as far as they vary.
+fn parts(all: &[Case], cases: &[usize], counts: impl Fn(usize) -> bool) -> Vec<Part> {
+    let is_same = |a: &Binding, b: &Binding| a.name == b.name && a.value == b.value;
+    let mut shared = all[cases[0]].statics.clone();
+    shared.retain(|it| cases.iter().all(|&at| all[at].statics.iter().any(|own| is_same(own, it))));
+    let mut parts: BTreeMap<Vec<(&str, i64)>, Part> = BTreeMap::new();
+    for &at in cases {
+        let varying = all[at].statics.iter().enumerate().filter(|(place, binding)| {
+            counts(*place) && !shared.iter().any(|it| is_same(it, binding))
+        });
+        let varying: Vec<_> = varying.map(|pair| pair.1).collect();
+        let key = varying.iter().map(|it| (it.name.as_str(), it.value)).collect();
+        let values = || (varying.into_iter().cloned().collect(), Vec::new());
+        parts.entry(key).or_insert_with(values).1.push(at);
     }
+    parts.into_values().collect()
 }

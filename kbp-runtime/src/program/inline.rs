@@ -1,18 +1,18 @@
-//! Rewrites each protocol so that its knowledge tests stand in its steps, each with a span of its
-//! own, and so that no local name hides another.
+//! Rewrites each protocol so that its knowledge tests stand in its program, and so that no local
+//! name hides another.
 
 use kbp_model::limits;
 use kbp_model::print::expression_text;
-use kbp_model::source::{Origin, Span};
 use kbp_model::symbols::{self, Symbol};
 use kbp_model::tree::{
-    Assigned, Binder, Block, Def, Expr, ExprKind, Name, Phase, PhaseKind, Protocol, StatementKind,
-    System,
+    Arm, Assigned, Binder, Block, Condition, Def, Expr, ExprKind, Matching, Name, Pattern,
+    PatternKind, Phase, PhaseKind, StatementKind, System,
 };
 use kbp_model::walk;
 use rustc_hash::FxHashMap;
 
-use super::{Names, syntax};
+use super::names::Names;
+use super::{sites, syntax};
 use crate::limits::Limit;
 
 /// A def that expands to more than this is shared through a `let` where it can be.
@@ -31,9 +31,11 @@ pub(super) fn inlined(system: &System, names: &mut Names) -> Result<System, Limi
         locals: Vec::new(),
         step: StepState::default(),
         written: 0,
-        sites: 0,
     };
     for protocol in &mut result.protocols {
+        if let Some(family) = protocol.family.as_mut().filter(|it| it.name.text == "_") {
+            family.name.text = inliner.names.first_free(&["i", "me"]);
+        }
         inliner.own = protocol
             .vars
             .iter()
@@ -41,20 +43,10 @@ pub(super) fn inlined(system: &System, names: &mut Names) -> Result<System, Limi
             .chain(protocol.family.as_ref().map(|family| &family.name))
             .map(|name| name.text.clone())
             .collect();
-        inliner.phases(&mut protocol.program, &mut Scope::default(), &mut Block::new());
+        inliner.phases(&mut protocol.program, &mut Scope::default());
     }
     result.defs.extend(inliner.aliases);
     if inliner.written > limits::UNROLLED_SIZE { Err(Limit::Memory) } else { Ok(result) }
-}
-
-pub(super) fn has_sites(protocol: &Protocol) -> bool {
-    let mut found = false;
-    for (_, block) in syntax::steps(&protocol.program) {
-        syntax::in_block(&mut block.clone(), &mut |expr| {
-            syntax::sites(expr, &mut |_| found = true)
-        });
-    }
-    found
 }
 
 /// What the names of a piece of text stand for in the result.
@@ -68,7 +60,7 @@ struct Scope {
 struct StepState {
     /// How many locals there are outside the step.
     outer_locals: Option<usize>,
-    shared: Block,
+    shared: Vec<(String, Expr)>,
     shared_names: FxHashMap<String, String>,
 }
 
@@ -85,7 +77,6 @@ struct Inliner<'s> {
     locals: Vec<String>,
     step: StepState,
     written: usize,
-    sites: u32,
 }
 
 impl Inliner<'_> {
@@ -115,112 +106,186 @@ impl Inliner<'_> {
         binder.filter.iter_mut().for_each(|filter| self.expr(filter, scope, is_inside));
     }
 
-    /// `outer` holds the abbreviations between the steps, of which each step gets a copy.
-    fn phases(&mut self, phases: &mut [Phase], scope: &mut Scope, outer: &mut Block) {
-        let mark = outer.len();
-        self.scoped(scope, |this, scope| {
-            for phase in phases {
-                match &mut phase.kind {
-                    PhaseKind::Let(name, body) => {
-                        let mut copy = body.clone();
-                        this.expr(body, scope, true);
-                        outer.extend(this.sharing(|this| this.expr(&mut copy, scope, false)));
-                        this.declare(name, scope);
-                        outer.push(syntax::abbreviation(&name.text, copy));
-                    }
-                    PhaseKind::Step(block) => {
-                        let shared = this.sharing(|this| this.block(block, scope));
-                        block.splice(..0, outer.iter().cloned().chain(shared));
-                        syntax::in_block(block, &mut |expr| {
-                            syntax::sites(expr, &mut |site| {
-                                this.sites += 1;
-                                site.span = Span {
-                                    origin: Origin::Formula,
-                                    start: this.sites,
-                                    end: this.sites,
-                                };
-                            })
-                        });
-                    }
-                    PhaseKind::Repeat(count, body) => {
-                        this.expr(count, scope, true);
-                        this.phases(body, scope, outer);
-                    }
-                    PhaseKind::For(binder, body) => this.scoped(scope, |this, scope| {
-                        this.binder(binder, scope, true);
-                        this.phases(body, scope, outer);
-                    }),
-                    PhaseKind::Loop(body) => this.phases(body, scope, outer),
-                    _ => unimplemented!("printing a program that branches"),
-                }
+    fn pattern(&mut self, pattern: &mut Pattern, scope: &mut Scope) {
+        fn rename(pattern: &mut Pattern, from: &str, to: &str) {
+            if let PatternKind::Binding(name, _) = &mut pattern.kind
+                && name.text == from
+            {
+                name.text = to.into();
             }
-        });
-        outer.truncate(mark);
+            walk::subpatterns_mut(pattern, &mut |inner| rename(inner, from, to));
+        }
+        walk::in_pattern_mut(pattern, &mut |value| self.expr(value, scope, true));
+        for written in Vec::from_iter(walk::bound_names(pattern).into_iter().cloned()) {
+            let mut name = written.clone();
+            self.declare(&mut name, scope);
+            rename(pattern, &written.text, &name.text);
+        }
     }
 
-    /// Runs `work`, and gives the abbreviations that must come before what it has rewritten.
-    fn sharing(&mut self, work: impl FnOnce(&mut Self)) -> Block {
-        self.step.outer_locals = Some(self.locals.len());
-        work(self);
-        std::mem::take(&mut self.step).shared
+    fn matching(&mut self, matching: &mut Matching, scope: &mut Scope, is_inside: bool) {
+        self.expr(&mut matching.subject, scope, is_inside);
+        self.pattern(&mut matching.pattern, scope);
+        matching.guard.iter_mut().for_each(|guard| self.expr(guard, scope, is_inside));
+    }
+
+    fn arms<T>(
+        &mut self,
+        arms: &mut [Arm<T>],
+        scope: &mut Scope,
+        is_inside: bool,
+        body: impl Fn(&mut Self, &mut T, &mut Scope),
+    ) {
+        for arm in arms {
+            self.scoped(scope, |this, scope| {
+                this.pattern(&mut arm.pattern, scope);
+                arm.guard.iter_mut().for_each(|guard| this.expr(guard, scope, is_inside));
+                body(this, &mut arm.body, scope);
+            });
+        }
+    }
+
+    /// Runs `body` where the names that a condition binds are in scope.
+    fn guarded(
+        &mut self,
+        condition: &mut Condition,
+        scope: &mut Scope,
+        body: impl FnOnce(&mut Self, &mut Scope),
+    ) {
+        self.scoped(scope, |this, scope| {
+            match condition {
+                Condition::Test(test) => this.expr(test, scope, false),
+                Condition::Let(matching) => this.matching(matching, scope, false),
+            }
+            body(this, scope);
+        });
+    }
+
+    fn phases(&mut self, phases: &mut Vec<Phase>, scope: &mut Scope) {
+        self.scoped(scope, |this, scope| {
+            for mut phase in std::mem::take(phases) {
+                let outer = std::mem::take(&mut this.step);
+                this.step.outer_locals = Some(this.locals.len());
+                this.phase(&mut phase.kind, scope);
+                let shared = std::mem::replace(&mut this.step, outer).shared.into_iter();
+                if let PhaseKind::Step(block) = &mut phase.kind {
+                    block.splice(..0, shared.map(|(name, body)| syntax::abbreviation(&name, body)));
+                } else {
+                    phases.extend(
+                        shared.map(|(name, body)| {
+                            syntax::phase(PhaseKind::Let(Name::made(name), body))
+                        }),
+                    );
+                }
+                phases.push(phase);
+            }
+        });
+    }
+
+    fn phase(&mut self, phase: &mut PhaseKind, scope: &mut Scope) {
+        match phase {
+            PhaseKind::Break => {}
+            PhaseKind::Let(name, body) => {
+                self.expr(body, scope, false);
+                self.declare(name, scope);
+            }
+            PhaseKind::Step(block) => self.block(block, scope),
+            PhaseKind::Repeat(count, body) => {
+                self.expr(count, scope, true);
+                self.phases(body, scope);
+            }
+            PhaseKind::For(binder, body) => self.scoped(scope, |this, scope| {
+                this.binder(binder, scope, true);
+                this.phases(body, scope);
+            }),
+            PhaseKind::Loop(body) => self.phases(body, scope),
+            PhaseKind::While(condition, body) => {
+                self.guarded(condition, scope, |this, scope| this.phases(body, scope))
+            }
+            PhaseKind::If(arms, otherwise) => {
+                for (condition, body) in arms {
+                    self.guarded(condition, scope, |this, scope| this.phases(body, scope));
+                }
+                self.phases(otherwise, scope);
+            }
+            PhaseKind::Match(subject, arms) => {
+                self.expr(subject, scope, false);
+                self.arms(arms, scope, false, Self::phases);
+            }
+        }
     }
 
     fn block(&mut self, block: &mut Block, scope: &mut Scope) {
         self.scoped(scope, |this, scope| {
-            for statement in block {
-                match &mut statement.kind {
-                    StatementKind::Let(name, ty, value) => {
-                        ty.iter_mut().for_each(|ty| {
-                            walk::in_type_mut(ty, &mut |bound| this.expr(bound, scope, true))
-                        });
-                        if let Assigned::Value(body) = value {
-                            this.expr(body, scope, false);
-                        }
-                        this.declare(name, scope);
-                        if let Assigned::Any(Some(condition)) = value {
-                            this.expr(condition, scope, false);
-                        }
-                    }
-                    StatementKind::If(arms, otherwise) => {
-                        for (condition, body) in arms {
-                            walk::in_condition_mut(condition, &mut |it| {
-                                this.expr(it, scope, false)
-                            });
-                            this.block(body, scope);
-                        }
-                        this.block(otherwise, scope);
-                    }
-                    StatementKind::Choose(arms, otherwise) => {
-                        for kbp_model::tree::Alternative { guard, body, .. } in arms {
-                            this.expr(guard, scope, false);
-                            this.block(body, scope);
-                        }
-                        this.block(otherwise, scope);
-                    }
-                    StatementKind::For(binder, body) => this.scoped(scope, |this, scope| {
-                        this.binder(binder, scope, false);
-                        this.block(body, scope);
-                    }),
-                    StatementKind::Next(place, Assigned::Any(Some(condition))) => {
-                        this.expr(place, scope, false);
-                        // Nothing may be moved out of a `where`, in which a name has its new value.
-                        let outer_locals = this.step.outer_locals.take();
-                        this.expr(condition, scope, false);
-                        this.step.outer_locals = outer_locals;
-                    }
-                    _ => syntax::in_block(std::slice::from_mut(statement), &mut |expr| {
-                        this.expr(expr, scope, false)
-                    }),
+            block.iter_mut().for_each(|statement| this.statement(&mut statement.kind, scope));
+        });
+    }
+
+    fn statement(&mut self, statement: &mut StatementKind, scope: &mut Scope) {
+        match statement {
+            StatementKind::Let(name, ty, value) => {
+                if let Some(ty) = ty {
+                    walk::in_type_mut(ty, &mut |bound| self.expr(bound, scope, true));
+                }
+                if let Assigned::Value(body) = value {
+                    self.expr(body, scope, false);
+                }
+                self.declare(name, scope);
+                if let Assigned::Any(Some(condition)) = value {
+                    self.expr(condition, scope, false);
                 }
             }
-        });
+            StatementKind::Destructure(pattern, value) => {
+                self.expr(value, scope, false);
+                self.pattern(pattern, scope);
+            }
+            StatementKind::Match(subject, arms) => {
+                self.expr(subject, scope, false);
+                self.arms(arms, scope, false, Self::block);
+            }
+            StatementKind::If(arms, otherwise) => {
+                for (condition, body) in arms {
+                    self.guarded(condition, scope, |this, scope| this.block(body, scope));
+                }
+                self.block(otherwise, scope);
+            }
+            StatementKind::Choose(arms, otherwise) => {
+                for arm in arms {
+                    self.scoped(scope, |this, scope| {
+                        arm.binders.iter_mut().for_each(|binder| this.binder(binder, scope, false));
+                        this.expr(&mut arm.guard, scope, false);
+                        this.block(&mut arm.body, scope);
+                    });
+                }
+                self.block(otherwise, scope);
+            }
+            StatementKind::For(binder, body) => self.scoped(scope, |this, scope| {
+                this.binder(binder, scope, false);
+                this.block(body, scope);
+            }),
+            StatementKind::Next(place, value) | StatementKind::Assign(place, value) => {
+                self.expr(place, scope, false);
+                match value {
+                    Assigned::Value(value) => self.expr(value, scope, false),
+                    Assigned::Any(condition) => {
+                        // Nothing may be moved out of a `where`, in which a name has its new value.
+                        let outer_locals = self.step.outer_locals.take();
+                        condition.iter_mut().for_each(|it| self.expr(it, scope, false));
+                        self.step.outer_locals = outer_locals;
+                    }
+                }
+            }
+            StatementKind::Emit(_, payload) => {
+                payload.iter_mut().for_each(|it| self.expr(it, scope, false))
+            }
+        }
     }
 
     /// Inside a knowledge operator, or where all is static, defs stay as they are.
     fn expr(&mut self, expr: &mut Expr, scope: &mut Scope, is_inside: bool) {
         self.written += 1;
         let is_inside =
-            is_inside || syntax::is_knowledge(expr) || self.written > limits::UNROLLED_SIZE;
+            is_inside || sites::is_knowledge(expr) || self.written > limits::UNROLLED_SIZE;
         match &mut expr.kind {
             ExprKind::Fold(_, binder, body) => self.scoped(scope, |this, scope| {
                 this.binder(binder, scope, is_inside);
@@ -230,6 +295,15 @@ impl Inliner<'_> {
                 each.binders.iter_mut().for_each(|binder| this.binder(binder, scope, is_inside));
                 this.expr(&mut each.expr, scope, is_inside);
             }),
+            ExprKind::Match(subject, arms) => {
+                self.expr(subject, scope, is_inside);
+                self.arms(arms, scope, is_inside, |this, body, scope| {
+                    this.expr(body, scope, is_inside)
+                });
+            }
+            ExprKind::Matches(matching) => {
+                self.scoped(scope, |this, scope| this.matching(matching, scope, is_inside))
+            }
             ExprKind::Name(name) => {
                 let is_hidden = self.own.contains(&name.text);
                 if let Some((_, meaning)) =
@@ -242,7 +316,7 @@ impl Inliner<'_> {
                     *expr = if self.written > limits::UNROLLED_SIZE {
                         syntax::int(0)
                     } else {
-                        meaning.clone()
+                        Expr { span: expr.span, ..meaning.clone() }
                     };
                 } else if let Some(def) = self
                     .knowing_def(&name.text)
@@ -286,7 +360,7 @@ impl Inliner<'_> {
         self.expr(&mut body, &mut Scope { meanings: meanings.collect(), is_def: true }, false);
         let Some(key) = key else { return body };
         let name = self.names.fresh(&def.name.text);
-        self.step.shared.push(syntax::abbreviation(&name, body));
+        self.step.shared.push((name.clone(), body));
         syntax::name(self.step.shared_names.entry(key).or_insert(name))
     }
 
@@ -311,7 +385,7 @@ impl Inliner<'_> {
             };
             let inner =
                 if let Some(Symbol::Def(used)) = used { self.size(used) } else { (false, 1) };
-            knows |= inner.0 || syntax::is_knowledge(part);
+            knows |= inner.0 || sites::is_knowledge(part);
             size = size.saturating_add(if inner.0 { inner.1 } else { 1 });
             false
         });

@@ -4,333 +4,270 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use kbp_model::layout::{Layout, Sort};
-use rustc_hash::{FxHashMap, FxHashSet};
+use kbp_model::instance::Instance;
+use kbp_model::layout::Sort;
+use rustc_hash::FxHashSet;
 
-use super::cases::{Case, TIME};
-use super::condition::{Comparison, Formula, Term};
-use super::decisions::{Bits, List, Search};
-use super::quantity;
-use crate::concrete::Rng;
+use super::Aim;
+use super::cases::Case;
+use super::condition::Formula;
+use super::decisions::Search;
+use super::examples::Examples;
+use super::quantity::{self, Standpoint};
+use super::summary::{self, Kind};
+use super::term::{Term, Words};
+use super::vocabulary::{Column, PLAIN, Row, Vocabulary};
 use crate::engine::Bdd;
 use crate::error::Result;
 use crate::structure::Structure;
-use crate::structure::points;
-use crate::traces;
 
-const MOST_ROUNDS: usize = 64;
-/// How many examples are added against one guess.
-const NEW_EXAMPLES: usize = 16;
+const MOST_ROUNDS: usize = 200;
+/// How many examples are added against one guess, and how many of them at one time and size.
+const NEW_EXAMPLES: usize = 32;
+const NEW_AT_A_TIME: usize = 8;
 /// How many examples of earlier searches a new one starts with.
-const MOST_REUSED: usize = 512;
-/// With more quantities than this, they are not compared with each other.
-const MOST_PAIRED: usize = 16;
-const MOST_CONSTANTS: usize = 32;
-/// Counted in words looked at, so that the result depends on no clock. It takes a few seconds.
-const EFFORT: u64 = 1_500_000_000;
-/// What a BDD node that is made or read counts for.
-const EFFORT_PER_NODE: u64 = 32;
-
-/// The value of each term in an example, and its label.
-type Row = (Vec<i64>, bool);
-
-struct Example {
-    /// The states of a run up to the case's time; without recall, just the last.
-    states: Vec<Vec<i64>>,
-    label: bool,
-}
+const MOST_REUSED: usize = 256;
+/// A formula that costs no more than this is not worth trading for one with memory.
+const CHEAP: u32 = 5 * PLAIN;
 
 pub(super) struct Learner<'a> {
-    pub structure: &'a mut Structure,
+    pub structures: &'a mut [Structure],
     pub cases: &'a [Case],
-    layout: Arc<Layout>,
-    examples: FxHashMap<usize, Vec<Example>>,
-    rng: Rng,
-    effort: u64,
+    aim: Aim,
+    instances: Vec<Arc<Instance>>,
+    words: Vec<Words>,
+    examples: Examples,
+    /// How many more words the search may look at. No clock is read, so results repeat.
+    pub effort: u64,
 }
 
 impl<'a> Learner<'a> {
-    pub fn new(structure: &'a mut Structure, cases: &'a [Case]) -> Self {
-        let layout = Arc::clone(&structure.instance.layout);
-        Self {
-            structure,
-            cases,
-            layout,
-            examples: FxHashMap::default(),
-            rng: Rng::new(0, 0),
-            effort: 0,
-        }
+    pub fn new(structures: &'a mut [Structure], cases: &'a [Case], aim: Aim) -> Self {
+        let instances = structures.iter().map(|it| Arc::clone(&it.instance)).collect();
+        let words = structures.iter().map(|_| Words::default()).collect();
+        Self { structures, cases, aim, instances, words, examples: Examples::default(), effort: 0 }
     }
 
-    /// The points of a case where a formula is wrongly false and where it is wrongly true.
-    fn errors(&mut self, formula: &Formula, case: usize) -> Result<Option<[Bdd; 2]>> {
+    /// The points of a case where a formula is wrongly true, and where it is wrongly false.
+    fn errors(&mut self, formula: &Formula, case: usize) -> Result<[Bdd; 2]> {
         let case = &self.cases[case];
-        let Some(guess) = formula.truth(self.structure, case)? else { return Ok(None) };
-        let (set, bdds) = (self.structure.set(case.time), &mut self.structure.bdds);
-        let wrong = !bdds.iff(&guess, &case.truth)?;
-        let wrong = bdds.and(&wrong, &set)?;
-        Ok(Some([bdds.and(&wrong, &!&guess)?, bdds.and(&wrong, &guess)?]))
+        let ([no, yes], structure) = (&case.points, &mut self.structures[case.size]);
+        if no.is_false() && yes.is_false() {
+            return Ok([Bdd::FALSE, Bdd::FALSE]);
+        }
+        let guess = formula.truth(structure, &mut self.words[case.size], case)?;
+        Ok([structure.bdds.and(no, &guess)?, structure.bdds.and(yes, &!guess)?])
     }
 
-    /// Whether a formula is right at every point of all these cases.
+    /// Whether these cases can all speak of a formula's terms, and it is right in each.
     pub fn serves(&mut self, formula: &Formula, cases: &[usize]) -> Result<bool> {
-        for &case in cases {
-            if self.errors(formula, case)? != Some([Bdd::FALSE, Bdd::FALSE]) {
+        let comparisons = formula.comparisons();
+        for &at in cases {
+            let case = &self.cases[at];
+            let from = Standpoint::of(&self.instances[case.size].layout, case.agent, &case.statics);
+            let mut terms = comparisons.iter().flat_map(|it| it.left.iter().chain(&it.right));
+            let is_at_hand = terms.all(|term| match term {
+                Term::Time | Term::Param(_) => true,
+                Term::Static(name) => from.value_of(name).is_some(),
+                Term::Now(quantity) => quantity.slots(from).is_some(),
+                Term::Kept { summary, .. } => {
+                    let event = summary.event.iter().map(|event| &event.quantity);
+                    event.chain([&summary.source]).all(|it| it.is_observed(from))
+                }
+            });
+            if !is_at_hand || self.errors(formula, at)? != [Bdd::FALSE, Bdd::FALSE] {
                 return Ok(false);
             }
         }
         Ok(true)
     }
 
-    /// A formula of at most `budget` comparisons that serves these cases.
-    pub fn learn(
-        &mut self,
-        cases: &[usize],
-        budget: usize,
-        may_use_time: bool,
-    ) -> Result<Option<Formula>> {
-        for constant in [false, true].map(Formula::constant) {
-            if self.serves(&constant, cases)? {
-                return Ok(Some(constant));
-            }
+    /// A formula that serves these cases, which are in the order of time, and costs at most `budget`.
+    pub fn learn(&mut self, cases: &[usize], budget: u32) -> Result<Option<Formula>> {
+        let never = |value: usize| cases.iter().all(|&at| self.cases[at].points[value].is_false());
+        if let Some(absent) = [1, 0].into_iter().find(|&value| never(value)) {
+            return Ok(Some(Formula::constant(absent == 0)));
         }
-        if budget == 0 || self.effort > EFFORT {
+        if self.effort == 0 {
             return Ok(None);
         }
-        let mut terms = self.terms(cases);
-        terms.retain(|term| {
-            may_use_time || !matches!(&term.0, Term::Static(name, _) if name == TIME)
-        });
-        let mut rows: Vec<Row> = Vec::new();
-        let known = cases.iter().flat_map(|case| {
-            self.examples.get(case).into_iter().flatten().map(move |example| (*case, example))
-        });
+        let (mut columns, summaries) = self.columns(cases);
+        // Memory gets its share of the effort, however the search without it goes.
+        let spared = if summaries.is_empty() { 0 } else { self.effort / 3 };
+        self.effort -= spared;
+        let plain = self.search(cases, &columns, budget)?;
+        self.effort += spared;
+        if summaries.is_empty() || plain.as_ref().is_some_and(|found| found.1 <= CHEAP) {
+            return Ok(plain.map(|found| found.0));
+        }
+        columns.extend(summaries);
+        let budget = plain.as_ref().map_or(budget, |found| found.1 * 2 / 3);
+        Ok(self.search(cases, &columns, budget)?.or(plain).map(|found| found.0))
+    }
+
+    /// The cheapest formula that is proved, with its cost.
+    fn search(
+        &mut self,
+        cases: &[usize],
+        columns: &[Column],
+        budget: u32,
+    ) -> Result<Option<(Formula, u32)>> {
+        let known =
+            cases.iter().flat_map(|&at| self.examples.of(at).iter().map(move |it| (at, it)));
         let stride = known.clone().count() / MOST_REUSED + 1;
-        rows.extend(known.step_by(stride).map(|(case, example)| self.row(&terms, case, example)));
+        let mut rows: Vec<Row> = known
+            .step_by(stride)
+            .map(|(at, it)| self.row(columns, at, &it.states, it.label))
+            .collect();
+        let (mut best, mut is_thorough) = (None::<(Formula, u32)>, false);
         for _ in 0..MOST_ROUNDS {
-            self.structure.bdds.watch.check()?;
+            self.structures[0].bdds.watch.check()?;
             rows.sort_unstable();
             rows.dedup();
-            let Some(guess) = self.guess(&terms, &rows, budget).filter(|_| self.effort <= EFFORT)
-            else {
+            if rows.windows(2).any(|pair| pair[0].0 == pair[1].0) {
                 break;
-            };
-            let (before, work) = (rows.len(), self.structure.bdds.work());
-            // A stride that shares no factor with the count visits all cases, spread out.
-            let stride = (cases.len() * 5 / 8..)
-                .find(|&stride| {
-                    (2..=stride)
-                        .all(|factor| stride % factor != 0 || !cases.len().is_multiple_of(factor))
-                })
-                .unwrap_or(1)
-                .max(1);
-            let start = self.rng.up_to(cases.len() as u64 - 1) as usize;
-            for case in (0..cases.len()).map(|at| cases[(start + at * stride) % cases.len()]) {
-                let Some(errors) = self.errors(&guess, case)? else { return Ok(None) };
-                for (points, label) in
-                    errors.iter().zip([true, false]).filter(|pair| !pair.0.is_false())
-                {
-                    for example in
-                        self.draw(case, points, label, (NEW_EXAMPLES / 2 / cases.len()).max(1))?
-                    {
-                        rows.push(self.row(&terms, case, &example));
-                        self.examples.entry(case).or_default().push(example);
-                    }
+            }
+            let words =
+                Vocabulary::new(columns, &rows, self.aim == Aim::AllSizes, &mut self.effort);
+            let Vocabulary { atoms, all, true_words, .. } = &words;
+            let mut search =
+                Search { atoms, all, true_words: *true_words, effort: &mut self.effort };
+            let Some(mut shape) = search.quick(2 * budget + PLAIN) else { break };
+            let most = best.as_ref().map_or(budget, |best| budget.min(best.1 - 1));
+            is_thorough |= search.cost(&shape) > budget;
+            if is_thorough {
+                shape = search.thorough(shape);
+            }
+            let (guess, cost) = (words.formula(&shape), search.cost(&shape));
+            if cost > most {
+                break;
+            }
+            if self.refute(&guess, cases, columns, &mut rows)? {
+                continue;
+            }
+            best = Some((guess, cost));
+            if std::mem::replace(&mut is_thorough, true) || cost <= PLAIN {
+                break;
+            }
+        }
+        Ok(best)
+    }
+
+    /// Adds examples against a guess, if there are any. Early times come first, as they cost least.
+    fn refute(
+        &mut self,
+        guess: &Formula,
+        cases: &[usize],
+        columns: &[Column],
+        rows: &mut Vec<Row>,
+    ) -> Result<bool> {
+        let (all, before) = (self.cases, rows.len());
+        let moment = |at: usize| (all[at].time, all[at].size);
+        for batch in cases.chunk_by(|&a, &b| moment(a) == moment(b)) {
+            let (mut batch, enough) = (batch.to_vec(), rows.len() + NEW_AT_A_TIME);
+            self.examples.shuffle(&mut batch);
+            let count =
+                (NEW_AT_A_TIME / 2 / batch.len()).max(NEW_EXAMPLES / 2 / cases.len()).max(1);
+            for at in batch {
+                for (points, label) in self.errors(guess, at)?.iter().zip([false, true]) {
+                    let structure = &mut self.structures[all[at].size];
+                    let first = self.examples.of(at).len();
+                    self.examples.draw(structure, (at, &all[at]), points, label, count)?;
+                    let drawn = self.examples.of(at)[first..].iter();
+                    rows.extend(drawn.map(|it| self.row(columns, at, &it.states, label)));
                 }
-                if rows.len() >= before + NEW_EXAMPLES {
+                if rows.len() >= enough {
                     break;
                 }
             }
-            self.effort += self.structure.bdds.work().saturating_sub(work) * EFFORT_PER_NODE;
-            if rows.len() == before {
-                return Ok(Some(guess));
+            if rows.len() >= before + NEW_EXAMPLES {
+                break;
             }
         }
-        Ok(None)
+        let cells = (rows.len() - before) * columns.len();
+        self.effort = self.effort.saturating_sub(100 * cells as u64);
+        Ok(rows.len() > before)
     }
 
-    fn draw(
-        &mut self,
-        case: usize,
-        points: &Bdd,
-        label: bool,
-        count: usize,
-    ) -> Result<Vec<Example>> {
-        let (time, diagram) = (self.cases[case].time, self.structure.bdds.export(&[points])?);
-        self.effort += diagram.nodes.len() as u64 * EFFORT_PER_NODE;
-        let mut examples = Vec::new();
-        for _ in 0..count {
-            let point = points::some_point(self.structure, time, &diagram, &mut self.rng);
-            let states = traces::states_held(self.structure, time, point)?;
-            examples.push(Example { states, label });
-        }
-        Ok(examples)
+    fn row(&self, columns: &[Column], case: usize, states: &[Vec<i64>], label: bool) -> Row {
+        let (case, instance) = (&self.cases[case], &self.instances[self.cases[case].size]);
+        (columns.iter().map(|it| it.term.value(instance, case, states)).collect(), label)
     }
 
-    /// The statics that vary among the cases, and then what is observed in all of them.
-    fn terms(&self, cases: &[usize]) -> Vec<(Term, Sort)> {
+    /// What all the cases can speak of with no memory, and what with it.
+    fn columns(&self, cases: &[usize]) -> (Vec<Column>, Vec<Column>) {
         let cases: Vec<_> = cases.iter().map(|&case| &self.cases[case]).collect();
-        let (first, mut terms, mut varying) = (cases[0], Vec::new(), Vec::new());
-        for (at, binding) in first.statics.iter().enumerate() {
-            let values: Option<BTreeSet<_>> =
-                cases.iter().map(|case| case.value_of(&binding.name)).collect();
-            let is_hidden = first.statics[at + 1..].iter().any(|later| later.name == binding.name);
-            if !is_hidden && values.is_some_and(|values| values.len() > 1) {
-                terms.push((Term::Static(binding.name.clone(), 0), binding.sort.clone()));
-                varying.push(binding.name.clone());
-            }
-        }
-        for quantity in quantity::available(
-            &self.layout,
-            &cases,
-            &varying,
-            self.structure.encoding().keeps_history(),
-        ) {
-            let sort = quantity.scalar(&self.layout, &self.layout.agents[first.agent]).sort;
-            terms.push((Term::Observed(quantity), sort));
-        }
-        terms
-    }
-
-    fn row(&self, terms: &[(Term, Sort)], case: usize, example: &Example) -> Row {
-        let case = &self.cases[case];
-        let values = terms.iter().map(|(term, _)| match term {
-            Term::Const(value) => *value,
-            Term::Static(name, _) => case.value_of(name).unwrap_or(0),
-            Term::Observed(quantity) => {
-                let state = &example.states[quantity.at.unwrap_or(example.states.len() - 1)];
-                quantity
-                    .slots(&self.layout, case)
-                    .into_iter()
-                    .flatten()
-                    .map(|slot| state[slot])
-                    .sum()
-            }
+        let (first, for_all_sizes) = (cases[0], self.aim == Aim::AllSizes);
+        let instance = &self.instances[first.size];
+        let mut seen = FxHashSet::default();
+        let distinct = cases.iter().filter(|case| {
+            seen.insert((
+                case.size,
+                case.agent,
+                Vec::from_iter(case.statics.iter().map(|it| it.value)),
+            ))
         });
-        (values.collect(), example.label)
-    }
+        let standpoints: Vec<_> = distinct
+            .map(|case| {
+                Standpoint::of(&self.instances[case.size].layout, case.agent, &case.statics)
+            })
+            .collect();
+        let at = standpoints[0];
+        let is_family = instance.system.protocols[at.agent.protocol].family.is_some();
 
-    fn guess(&mut self, terms: &[(Term, Sort)], rows: &[Row], budget: usize) -> Option<Formula> {
-        let bits = |holds: &dyn Fn(&Row) -> bool| -> Bits {
-            rows.chunks(64)
-                .map(|rows| {
-                    rows.iter().rev().fold(0, |word, row| word << 1 | u64::from(holds(row)))
-                })
-                .collect()
-        };
-        let (mut meanings, mut literals, all) = (Vec::new(), Vec::new(), bits(&|_| true));
-        let mut seen = FxHashSet::from_iter([all.clone(), bits(&|_| false)]);
-        for candidate in candidates(terms, rows) {
-            self.effort += rows.len() as u64;
-            let asserted = bits(&|row| candidate.holds(&row.0));
-            let denied = asserted.iter().zip(&all).map(|(asserted, all)| asserted ^ all).collect();
-            for (holds, is_asserted) in [(asserted, true), (denied, false)] {
-                if seen.insert(holds.clone()) {
-                    meanings.push((candidate, is_asserted));
-                    literals.push(holds);
+        let mut plain = Vec::new();
+        let has_time = instance.end.is_some() && self.aim != Aim::AllTime;
+        plain.push(Column {
+            term: Term::Time,
+            sort: Sort::Int,
+            cost: if has_time { 2 } else { 8 },
+        });
+        let params = (0..instance.params.len()).filter(|_| for_all_sizes);
+        plain.extend(params.map(|it| Column { term: Term::Param(it), sort: Sort::Int, cost: 0 }));
+        let mut indexes = Vec::new();
+        for (place, binding) in first.statics.iter().enumerate() {
+            let values: Option<BTreeSet<_>> =
+                standpoints.iter().map(|at| at.value_of(&binding.name)).collect();
+            if values.is_some_and(|values| values.len() > 1) {
+                let (term, is_index) =
+                    (Term::Static(binding.name.clone()), is_family && place == 0);
+                plain.push(Column { term, sort: binding.sort.clone(), cost: is_index.into() });
+                indexes.extend(
+                    (!is_index && super::names::is_plain(&binding.name)).then_some(binding),
+                );
+            }
+        }
+        let quantities = quantity::available(&standpoints, &indexes, is_family);
+        let mut changing = Vec::new();
+        for quantity in &quantities {
+            let is_observed = standpoints.iter().all(|&at| quantity.is_observed(at));
+            let cost = quantity.cost(for_all_sizes) + u32::from(!is_observed);
+            plain.push(Column {
+                term: Term::Now(quantity.clone()),
+                sort: quantity.scalar(at).sort,
+                cost,
+            });
+            let slots = &quantity.variable(at).slots;
+            let updates =
+                instance.steps.iter().map(|step| &step.update).chain([&instance.transition]);
+            let mut assigned = updates.flat_map(|update| &update.assignments);
+            changing.extend(
+                (is_observed && assigned.any(|it| slots.contains(&it.0))).then_some(quantity),
+            );
+        }
+
+        let mut kept = Vec::new();
+        let has_past = cases.iter().any(|case| case.time > 0);
+        if has_past && self.structures[first.size].encoding().keeps_history() {
+            for summary in summary::candidates(&changing, &standpoints) {
+                let (sort, cost) = (summary.sort(at), summary.cost(for_all_sizes));
+                let is_previous = summary.kind == Kind::Last && summary.event.is_none();
+                for is_current in [true, false].into_iter().skip(is_previous.into()) {
+                    let term = Term::Kept { summary: summary.clone(), is_current };
+                    kept.push(Column { term, sort: sort.clone(), cost });
                 }
             }
         }
-        let classes = [false, true].map(|label| bits(&|row| row.1 == label));
-        let List { mut rules, otherwise } =
-            Search { literals: &literals, classes, effort: &mut self.effort }.shortest(budget)?;
-        let place = |&literal: &usize| {
-            let left = meanings[literal].0.left;
-            (if let Term::Observed(quantity) = &terms[left].0 { quantity.at } else { None }, left)
-        };
-        rules.iter_mut().for_each(|rule| rule.literals.sort_by_key(place));
-        // Neighbours with one label can stand in any order.
-        for run in rules.chunk_by_mut(|a, b| a.label == b.label) {
-            run.sort_by_key(|rule| (rule.literals.len(), place(&rule.literals[0])));
-        }
-        Some(rules.into_iter().rev().fold(Formula::constant(otherwise), |rest, rule| {
-            let each = rule.literals.iter().map(|&literal| {
-                Formula::Literal(
-                    meanings[literal].0.comparison(terms),
-                    meanings[literal].1 == rule.label,
-                )
-            });
-            Formula::Junction(
-                !rule.label,
-                vec![Formula::Junction(rule.label, each.collect()), rest],
-            )
-        }))
+        (plain, kept)
     }
-}
-
-/// A comparison of one term with another plus an offset, or with just the offset.
-#[derive(Clone, Copy)]
-struct Candidate {
-    left: usize,
-    is_equality: bool,
-    right: Option<usize>,
-    offset: i64,
-}
-
-impl Candidate {
-    fn holds(self, values: &[i64]) -> bool {
-        let (left, right) = (
-            values[self.left],
-            self.right.map_or(0, |right| values[right]).saturating_add(self.offset),
-        );
-        if self.is_equality { left == right } else { left <= right }
-    }
-
-    fn comparison(self, terms: &[(Term, Sort)]) -> Comparison {
-        let right = match self.right.map(|right| &terms[right].0) {
-            None => Term::Const(self.offset),
-            Some(Term::Static(name, _)) => Term::Static(name.clone(), self.offset),
-            Some(term) => term.clone(),
-        };
-        let (left, sort) = terms[self.left].clone();
-        Comparison { left, is_equality: self.is_equality, right, sort }
-    }
-}
-
-/// The comparisons worth trying, the plainest first.
-fn candidates(terms: &[(Term, Sort)], rows: &[Row]) -> Vec<Candidate> {
-    let is_time = |at: usize| matches!(&terms[at].0, Term::Static(name, _) if name == TIME);
-    let is_static = |at: usize| matches!(terms[at].0, Term::Static(..));
-    let mut ranked = Vec::new();
-    // Where the time alone decides, the steps differ instead.
-    for (left, (term, sort)) in terms.iter().enumerate().filter(|term| !is_time(term.0)) {
-        let is_past = matches!(term, Term::Observed(quantity) if quantity.at.is_some());
-        let ways: &[bool] = if matches!(sort, Sort::Int) { &[true, false] } else { &[true] };
-        let values: BTreeSet<_> = rows.iter().map(|row| row.0[left]).collect();
-        for &offset in values.iter().step_by(values.len() / MOST_CONSTANTS + 1) {
-            ranked.extend(ways.iter().map(|&is_equality| {
-                ((is_past, 0), Candidate { left, is_equality, right: None, offset })
-            }));
-        }
-        for (right, (_, other)) in terms.iter().enumerate().filter(|other| other.0 != left) {
-            let is_alike = match (sort, other) {
-                (Sort::Enum(a), Sort::Enum(b)) => a.name.text == b.name.text,
-                _ => std::mem::discriminant(sort) == std::mem::discriminant(other),
-            };
-            let offsets: &[i64] = match (is_static(left), is_static(right)) {
-                _ if !is_alike || is_static(left) && is_time(right) => &[],
-                (_, true) if ways.len() > 1 => &[0, -1, 1],
-                (_, true) => &[0],
-                (false, false) if terms.len() <= MOST_PAIRED => &[0],
-                _ => &[],
-            };
-            for &offset in offsets {
-                let rank = (
-                    is_past,
-                    if !is_static(right) {
-                        3
-                    } else if offset == 0 {
-                        1
-                    } else {
-                        2
-                    },
-                );
-                ranked.extend(ways.iter().map(|&is_equality| {
-                    (rank, Candidate { left, is_equality, right: Some(right), offset })
-                }));
-            }
-        }
-    }
-    ranked.sort_by_key(|entry| entry.0);
-    ranked.into_iter().map(|entry| entry.1).collect()
 }

@@ -3,12 +3,11 @@
 use kbp_model::print::{protocol_text, system_text};
 use kbp_model::symbols;
 use kbp_model::tree::{Protocol, System};
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
 #[derive(Clone)]
 pub(super) struct Names {
     taken: FxHashSet<String>,
-    parts: FxHashMap<(String, usize), String>,
 }
 
 /// The words of a text.
@@ -18,12 +17,14 @@ pub(super) fn words(text: &str) -> impl Iterator<Item = &str> {
     text.split(is_gap).filter(|word| !word.is_empty())
 }
 
+/// Whether a text is just a name.
+pub(super) fn is_plain(text: &str) -> bool {
+    words(text).next() == Some(text)
+}
+
 impl Names {
     pub fn of(system: &System) -> Self {
-        Self {
-            taken: words(&system_text(system)).map(Into::into).collect(),
-            parts: FxHashMap::default(),
-        }
+        Self { taken: words(&system_text(system)).map(Into::into).collect() }
     }
 
     /// `wish`, or that with a number.
@@ -39,17 +40,6 @@ impl Names {
     pub fn first_free(&mut self, wishes: &[&str]) -> String {
         let free = wishes.iter().find(|&&wish| !self.taken.contains(wish));
         self.fresh(free.unwrap_or(&wishes[0]))
-    }
-
-    /// The name of a numbered part of something, which is the same whenever it is asked for.
-    pub fn part(&mut self, whole: &str, number: usize) -> String {
-        let key = (whole.to_owned(), number);
-        let name = self
-            .parts
-            .get(&key)
-            .cloned()
-            .unwrap_or_else(|| self.fresh(&format!("{whole}_{number}")));
-        self.parts.entry(key).or_insert(name).clone()
     }
 
     /// A name for the variable of a fold. It may be one that other folds have, but hides nothing

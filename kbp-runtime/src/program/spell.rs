@@ -7,9 +7,11 @@ use kbp_model::tree::{Expr, ExprKind, Operator};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::cases::Case;
-use super::condition::Writer;
-use super::quantity::Quantity;
-use super::syntax;
+use super::quantity::{Quantity, Standpoint};
+use super::summary::{Kind, Summary};
+use super::syntax::{self, choice};
+use super::term::Term;
+use super::write::Pen;
 use crate::engine::{Bdd, Diagram, Edge, Var};
 use crate::error::Result;
 use crate::structure::{Structure, points};
@@ -21,7 +23,7 @@ const MOST_DEPTH: usize = 3;
 
 /// One observed scalar, now or earlier.
 struct Feature {
-    quantity: Quantity,
+    term: Term,
     scalar: Scalar,
     /// Least significant first.
     vars: Vec<Var>,
@@ -37,19 +39,25 @@ pub(super) struct Spelled {
 
 pub(super) fn spelled(structure: &mut Structure, case: &Case) -> Result<Spelled> {
     let layout = Arc::clone(&structure.instance.layout);
-    let (seen, [mut yes, mut no]) =
-        points::as_observed(structure, case.agent, case.time, [case.truth.clone(), !&case.truth])?;
+    let (seen, [mut no, mut yes]) =
+        points::as_observed(structure, case.agent, case.time, case.points.clone())?;
     let mut features = Vec::new();
     // The oldest are tried first, so that little has to be stored.
     for (slot, time, vars) in seen {
         let (wider_yes, wider_no) =
             (structure.bdds.exists(&yes, &vars)?, structure.bdds.exists(&no, &vars)?);
         if structure.bdds.intersect(&wider_yes, &wider_no)? {
-            let quantity =
-                Quantity::of_slot(&layout, case, slot, (time < case.time).then_some(time));
+            let quantity = Quantity::of_slot(Standpoint::of(&layout, case.agent, &[]), slot);
+            let term = match time < case.time {
+                true => Term::Kept {
+                    summary: Summary::of(Kind::At(time), &quantity, None),
+                    is_current: false,
+                },
+                false => Term::Now(quantity),
+            };
             features.push(Feature {
-                quantity,
-                scalar: layout.variable_of(slot).scalar.clone(),
+                term,
+                scalar: layout.slots[slot].scalar(),
                 vars,
                 possible: None,
             });
@@ -176,7 +184,7 @@ impl Spelled {
         ))
     }
 
-    pub fn expr(&self, writer: &mut dyn Writer) -> Expr {
+    pub fn expr(&self, writer: &mut Pen<'_, '_>) -> Expr {
         let mut uses: FxHashMap<Edge, usize> = FxHashMap::default();
         let mut pending = vec![self.diagram.roots[0]];
         while let Some(edge) = pending.pop() {
@@ -195,7 +203,7 @@ impl Spelled {
         edge: Edge,
         uses: &FxHashMap<Edge, usize>,
         written: &mut FxHashMap<Edge, Expr>,
-        writer: &mut dyn Writer,
+        writer: &mut Pen<'_, '_>,
     ) -> (Expr, usize) {
         if let Some(expr) = written.get(&edge) {
             return (expr.clone(), 0);
@@ -209,7 +217,7 @@ impl Spelled {
             && matches!(&arms[..], [(Test::Among(pieces, _), target)] if pieces.len() == 1 && target.node().is_none());
         for (test, target) in arms.into_iter().rev() {
             let (subject, (then, below)) =
-                (writer.observed(&feature.quantity), self.write(target, uses, written, writer));
+                (writer.term(&feature.term), self.write(target, uses, written, writer));
             depth = depth.max(below);
             rest = choice(test.expr(subject, &feature.scalar), then, rest);
         }
@@ -218,7 +226,7 @@ impl Spelled {
         if is_plain || is_root || is_inner {
             return (rest, if is_plain { 0 } else { depth + 1 });
         }
-        (written.entry(edge).or_insert(writer.share(rest)).clone(), 0)
+        (written.entry(edge).or_insert(writer.memory.share(rest)).clone(), 0)
     }
 }
 
@@ -251,20 +259,5 @@ impl Test {
                 )
             }
         }
-    }
-}
-
-/// `if test { then } else { otherwise }`, with operators where a branch is constant.
-fn choice(test: Expr, then: Expr, otherwise: Expr) -> Expr {
-    match (&then.kind, otherwise.kind) {
-        (ExprKind::Bool(true), kind) => syntax::junction(false, [test, kind.into()]),
-        (ExprKind::Bool(false), kind) => syntax::junction(true, [syntax::not(test), kind.into()]),
-        (_, ExprKind::Bool(true)) => syntax::junction(false, [syntax::not(test), then]),
-        (_, ExprKind::Bool(false)) => syntax::junction(true, [test, then]),
-        (_, ExprKind::If(mut arms, last)) => {
-            arms.insert(0, (test, then));
-            ExprKind::If(arms, last).into()
-        }
-        (_, kind) => ExprKind::If(vec![(test, then)], Box::new(kind.into())).into(),
     }
 }

@@ -3,8 +3,8 @@
 use kbp_model::layout::{Interval, Sort};
 use kbp_model::source::Span;
 use kbp_model::tree::{
-    Assigned, Block, Expr, ExprKind, Name, Operator, Phase, PhaseKind, Statement, StatementKind,
-    Type, TypeKind,
+    Assigned, Block, Expr, ExprKind, Matching, Method, Name, Operator, Phase, PhaseKind, Statement,
+    StatementKind, Type, TypeKind,
 };
 use kbp_model::walk;
 
@@ -20,19 +20,94 @@ pub(super) fn name(text: &str) -> Expr {
     ExprKind::Name(Name::made(text)).into()
 }
 
+/// The tag of an enum with fields is read as an integer.
+fn is_tag(sort: &Sort) -> bool {
+    matches!(sort, Sort::Enum(of) if !of.is_plain())
+}
+
 pub(super) fn value(sort: &Sort, value: i64) -> Expr {
-    sort.literal(value)
+    if is_tag(sort) { int(value) } else { sort.literal(value) }
+}
+
+/// Whether a scalar has a value.
+pub(super) fn is(subject: Expr, sort: &Sort, wanted: i64) -> Expr {
+    match (subject.kind, sort) {
+        (kind, Sort::Bool) if wanted == 0 => not(kind.into()),
+        (kind, Sort::Bool) => kind.into(),
+        (ExprKind::Match(subject, mut arms), _) if is_tag(sort) => {
+            let pattern = arms.swap_remove(wanted as usize).pattern;
+            ExprKind::Matches(Matching { subject: *subject, pattern, guard: None }.into()).into()
+        }
+        (kind, _) => binary(kind.into(), Operator::Eq, value(sort, wanted)),
+    }
+}
+
+/// A copy that stands in no source text.
+pub(super) fn anew(expr: &Expr) -> Expr {
+    fn clear(expr: &mut Expr) {
+        expr.span = Span::default();
+        walk::children_mut(expr, &mut clear);
+    }
+    let mut copy = expr.clone();
+    clear(&mut copy);
+    copy
+}
+
+/// Puts `new` for a name that no local hides.
+pub(super) fn substitute(expr: &mut Expr, name: &str, new: &Expr) {
+    match &expr.kind {
+        ExprKind::Name(found) if found.text == name => expr.kind = new.kind.clone(),
+        _ => walk::children_mut(expr, &mut |child| substitute(child, name, new)),
+    }
 }
 
 pub(super) fn binary(left: Expr, operator: Operator, right: Expr) -> Expr {
     ExprKind::Chain(Box::new(left), vec![(operator, right)]).into()
 }
 
-pub(super) fn plus(term: Expr, offset: i64) -> Expr {
+/// The same, as one flat chain where `left` is a chain of that precedence.
+pub(super) fn chained(left: Expr, operator: Operator, right: Expr) -> Expr {
+    match left.kind {
+        ExprKind::Chain(first, mut rest) if rest[0].0.precedence() == operator.precedence() => {
+            rest.push((operator, right));
+            ExprKind::Chain(first, rest).into()
+        }
+        _ => binary(left, operator, right),
+    }
+}
+
+pub(super) fn sum(left: Expr, right: Expr) -> Expr {
+    match right.kind {
+        ExprKind::Int(offset) => plus(left, offset),
+        _ => chained(left, Operator::Add, right),
+    }
+}
+
+/// A term and an offset, which joins one that the term ends in.
+pub(super) fn plus(mut term: Expr, offset: i64) -> Expr {
+    if let ExprKind::Int(value) = term.kind
+        && let Some(total) = value.checked_add(offset)
+    {
+        return int(total);
+    }
+    if let ExprKind::Chain(first, rest) = &mut term.kind
+        && let Some(&(
+            operator @ (Operator::Add | Operator::Sub),
+            Expr { kind: ExprKind::Int(own), .. },
+        )) = rest.last()
+        && let Some(total) = if operator == Operator::Add {
+            offset.checked_add(own)
+        } else {
+            offset.checked_sub(own)
+        }
+    {
+        rest.pop();
+        return plus(if rest.is_empty() { Expr::clone(first) } else { term }, total);
+    }
     match offset {
         0 => term,
-        _ if offset < 0 && offset > i64::MIN => binary(term, Operator::Sub, int(-offset)),
-        _ => binary(term, Operator::Add, int(offset)),
+        _ if offset < 0 && offset > i64::MIN => chained(term, Operator::Sub, int(-offset)),
+        _ => chained(term, Operator::Add, int(offset)),
     }
 }
 
@@ -46,13 +121,19 @@ pub(super) fn not(operand: Expr) -> Expr {
     match operand.kind {
         ExprKind::Bool(value) => boolean(!value),
         ExprKind::Not(inner) => *inner,
+        ExprKind::Method(Method::IsSome, of, None) => {
+            ExprKind::Method(Method::IsNone, of, None).into()
+        }
+        ExprKind::Method(Method::IsNone, of, None) => {
+            ExprKind::Method(Method::IsSome, of, None).into()
+        }
         ExprKind::Chain(left, mut rest)
             if rest.len() == 1 && opposites.iter().any(|pair| pair.0 == rest[0].0) =>
         {
             rest[0].0 = opposites.iter().find(|pair| pair.0 == rest[0].0).map_or(Eq, |pair| pair.1);
             ExprKind::Chain(left, rest).into()
         }
-        kind => ExprKind::Not(Box::new(kind.into())).into(),
+        kind => ExprKind::Not(Box::new(Expr { kind, ..operand })).into(),
     }
 }
 
@@ -67,7 +148,7 @@ pub(super) fn junction(is_conjunction: bool, terms: impl IntoIterator<Item = Exp
             ExprKind::Chain(first, rest) if rest.iter().all(|link| link.0 == operator) => {
                 flat.extend([*first].into_iter().chain(rest.into_iter().map(|link| link.1)));
             }
-            kind => flat.push(kind.into()),
+            kind => flat.push(Expr { kind, ..term }),
         }
     }
     let mut terms = flat.into_iter();
@@ -78,6 +159,29 @@ pub(super) fn junction(is_conjunction: bool, terms: impl IntoIterator<Item = Exp
             ExprKind::Chain(Box::new(first), terms.map(|term| (operator, term)).collect()).into()
         }
     }
+}
+
+/// `if test { then } else { otherwise }`, with operators where a branch is constant.
+pub(super) fn choice(test: Expr, then: Expr, otherwise: Expr) -> Expr {
+    match (&then.kind, &otherwise.kind) {
+        (ExprKind::Bool(true), _) => junction(false, [test, otherwise]),
+        (ExprKind::Bool(false), _) => junction(true, [not(test), otherwise]),
+        (_, ExprKind::Bool(true)) => junction(false, [not(test), then]),
+        (_, ExprKind::Bool(false)) => junction(true, [test, then]),
+        _ => match otherwise.kind {
+            ExprKind::If(mut arms, last) => {
+                arms.insert(0, (test, then));
+                ExprKind::If(arms, last).into()
+            }
+            _ => ExprKind::If(vec![(test, then)], Box::new(otherwise)).into(),
+        },
+    }
+}
+
+/// Some values in order, as intervals.
+pub(super) fn runs(values: &[i64]) -> Vec<Interval> {
+    let runs = values.chunk_by(|a, b| b.abs_diff(*a) <= 1);
+    runs.map(|run| Interval { low: run[0], high: run[run.len() - 1] }).collect()
 }
 
 /// Whether `subject`, which lies in `all`, lies in one of some intervals.
@@ -92,9 +196,9 @@ pub(super) fn among(subject: &Expr, sort: &Sort, intervals: &[Interval], all: In
                 subject.clone()
             }
         }
-        _ if low == high => compare(Operator::Eq, low),
+        _ if low == high => is(subject.clone(), sort, low),
         Sort::Enum(_) => {
-            junction(false, (low..=high).map(|variant| compare(Operator::Eq, variant)))
+            junction(false, (low..=high).map(|variant| is(subject.clone(), sort, variant)))
         }
         _ if low == all.low => compare(Operator::Le, high),
         _ if high == all.high => compare(Operator::Ge, low),
@@ -108,16 +212,26 @@ pub(super) fn among(subject: &Expr, sort: &Sort, intervals: &[Interval], all: In
             if (below.low, above.high) == (all.low, all.high)
                 && above.low.abs_diff(below.high) == 2 =>
         {
-            compare(Operator::Ne, below.high + 1)
+            not(is(subject.clone(), sort, below.high + 1))
         }
         _ => junction(false, each),
     }
 }
 
+pub(super) fn made_type(kind: TypeKind) -> Type {
+    Type { kind, span: Span::default() }
+}
+
 pub(super) fn range(low: Expr, high: Expr, inclusive: bool) -> Type {
-    Type {
-        kind: TypeKind::Range { low: Box::new(low), high: Box::new(high), inclusive },
-        span: Span::default(),
+    made_type(TypeKind::Range { low: Box::new(low), high: Box::new(high), inclusive })
+}
+
+/// The type of a scalar, whose bounds count only if it is read as an integer.
+pub(super) fn type_of(sort: &Sort, low: Expr, high: Expr) -> Type {
+    match sort {
+        Sort::Bool => made_type(TypeKind::Bool),
+        Sort::Enum(of) if of.is_plain() => made_type(TypeKind::Named(Name::made(&of.name.text))),
+        _ => range(low, high, true),
     }
 }
 
@@ -133,36 +247,55 @@ pub(super) fn phase(kind: PhaseKind) -> Phase {
     Phase { kind, span: Span::default() }
 }
 
-/// Visits the outermost expressions of some statements, in the order of the text.
-pub(super) fn in_block(block: &mut [Statement], visit: &mut dyn FnMut(&mut Expr)) {
-    walk::in_block_mut(block, visit);
-}
-
-/// Whether a name stands in some statements.
-pub(super) fn mentions(block: &mut [Statement], name: &str) -> bool {
-    let mut found = false;
-    in_block(block, &mut |expr| found = found || walk::mentions(expr, name));
-    found
-}
-
-/// The steps of a program, each with its span.
-pub(super) fn steps(phases: &[Phase]) -> Vec<(Span, &Block)> {
-    let each = phases.iter().flat_map(|phase| match &phase.kind {
-        PhaseKind::Step(block) => vec![(phase.span, block)],
-        _ => walk::bodies(phase).into_iter().flat_map(steps).collect(),
-    });
-    each.collect()
-}
-
-pub(super) fn is_knowledge(expr: &Expr) -> bool {
-    matches!(expr.kind, ExprKind::Knows(..) | ExprKind::Group(..))
-}
-
-/// Visits the outermost knowledge operators of an expression.
-pub(super) fn sites(expr: &mut Expr, visit: &mut dyn FnMut(&mut Expr)) {
-    if is_knowledge(expr) {
-        visit(expr)
-    } else {
-        walk::children_mut(expr, &mut |child| sites(child, visit))
+/// The lists of phases directly inside a phase.
+pub(super) fn bodies(phase: &mut PhaseKind) -> Vec<&mut Vec<Phase>> {
+    match phase {
+        PhaseKind::Step(_) | PhaseKind::Let(..) | PhaseKind::Break => Vec::new(),
+        PhaseKind::Repeat(_, body)
+        | PhaseKind::For(_, body)
+        | PhaseKind::Loop(body)
+        | PhaseKind::While(_, body) => vec![body],
+        PhaseKind::If(arms, last) => arms.iter_mut().map(|arm| &mut arm.1).chain([last]).collect(),
+        PhaseKind::Match(_, arms) => arms.iter_mut().map(|arm| &mut arm.body).collect(),
     }
+}
+
+/// The blocks directly inside a statement.
+pub(super) fn blocks(statement: &mut StatementKind) -> Vec<&mut Block> {
+    match statement {
+        StatementKind::Assign(..)
+        | StatementKind::Next(..)
+        | StatementKind::Emit(..)
+        | StatementKind::Let(..)
+        | StatementKind::Destructure(..) => Vec::new(),
+        StatementKind::Match(_, arms) => arms.iter_mut().map(|arm| &mut arm.body).collect(),
+        StatementKind::If(arms, last) => {
+            arms.iter_mut().map(|arm| &mut arm.1).chain([last]).collect()
+        }
+        StatementKind::For(_, body) => vec![body],
+        StatementKind::Choose(arms, last) => {
+            arms.iter_mut().map(|arm| &mut arm.body).chain([last]).collect()
+        }
+    }
+}
+
+/// Visits the body of each step of a program.
+pub(super) fn steps(phases: &mut [Phase], visit: &mut dyn FnMut(&mut Block)) {
+    for phase in phases {
+        match &mut phase.kind {
+            PhaseKind::Step(block) => visit(block),
+            kind => bodies(kind).into_iter().for_each(|body| steps(body, visit)),
+        }
+    }
+}
+
+/// Visits each statement of a program, at any depth.
+pub(super) fn statements(phases: &mut [Phase], visit: &mut dyn FnMut(&mut Statement)) {
+    fn within(block: &mut Block, visit: &mut dyn FnMut(&mut Statement)) {
+        for statement in block {
+            visit(statement);
+            blocks(&mut statement.kind).into_iter().for_each(|inner| within(inner, visit));
+        }
+    }
+    steps(phases, &mut |block| within(block, visit));
 }

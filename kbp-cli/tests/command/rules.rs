@@ -1,0 +1,31 @@
+//! `kbp synth --for`.
+
+use crate::{kbp, model, piped};
+
+#[test]
+fn the_readme_shows_what_floodset_prints() {
+    let arguments = ["synth", "floodset.kbp", "--for", "N=3..=5", "--for", "T=1..3"];
+    let program = kbp(&arguments).result();
+    let readme = model("../README.md");
+    let (_, shown) = readme.split_once("--for N=3..=5 --for T=1..=2\n").unwrap();
+    for line in shown.lines().take_while(|&line| line != "```").filter(|&line| line != "…") {
+        assert!(program.lines().any(|printed| printed.trim() == line.trim()), "{line}\n{program}");
+    }
+    piped(&["check", "-", "--set", "N=4", "--set", "T=3"], program).result();
+}
+
+#[test]
+fn no_rule_is_status_3_and_bad_sizes_are_status_2() {
+    let primes = "system primes { param N = 4; environment { var x: 2..=N; }
+        protocol A { actions Go; step { if possible(x < N && N % x == 0) { emit Go; } } } }";
+    piped(&["synth", "-", "--for", "N=3,4"], primes).assert_stops(3, "no one rule for `possible(");
+    let mistakes = [
+        (&["--for", "N"][..], "N=3..=5"),
+        (&["--for", "N=3.."], "N=3..=5"),
+        (&["--for", "N=5..=3"], "no values"),
+        (&["--for", "N=3..=4", "--set", "N=3"], "both"),
+    ];
+    for (arguments, fragment) in mistakes {
+        piped(&[&["synth", "-"], arguments].concat(), primes).assert_stops(2, fragment);
+    }
+}
