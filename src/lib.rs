@@ -46,10 +46,12 @@ macro_rules! include {
 
 #[cfg(feature = "explore")]
 pub use kbp_explore::{Explore, Explorer};
+#[doc(hidden)]
+pub use kbp_runtime::Forced;
 pub use kbp_runtime::{
     Agent, Cancel, Choice, Count, Cycle, Diagnostic, Doubt, Engine, Error, Explanation, Fault,
-    Implementation, Limit, Model, Move, Moves, Picture, Position, Possibilities, Program, Progress,
-    Protocol, Run, Simulation, Simulator, Stage, System, Tick, Verdict, View, untyped,
+    Implementation, Limit, Model, Move, Moves, Picture, Position, Possibilities, Profile, Program,
+    Progress, Protocol, Run, Simulation, Simulator, Stage, System, Tick, Verdict, View, untyped,
 };
 
 #[doc = include_str!("../docs/language.md")]

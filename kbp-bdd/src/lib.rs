@@ -12,6 +12,8 @@ mod inspect;
 mod manager;
 mod nodes;
 mod sift;
+#[cfg(test)]
+mod tests;
 
 pub use self::apply::Apply;
 pub use self::manager::Manager;

@@ -92,9 +92,8 @@ impl Pool {
             3..=5 => (apply.xor(f, g)?, tabulate(&|at| fs[at] != gs[at])),
             6..=8 => (apply.ite(f, g, h)?, tabulate(&|at| if fs[at] { gs[at] } else { hs[at] })),
             9 => {
-                let either = |table: Table, &var: &Var| {
-                    tabulate(&|at| table[at] || table[at ^ 1 << var])
-                };
+                let either =
+                    |table: Table, &var: &Var| tabulate(&|at| table[at] || table[at ^ 1 << var]);
                 let both = tabulate(&|at| fs[at] && gs[at]);
                 (apply.and_exists(f, g, &vars)?, vars.iter().fold(both, either))
             }
@@ -303,7 +302,10 @@ fn a_full_manager_stays_right_and_has_room_after_a_collection() {
     }
     assert!(times_full > 3, "{times_full}");
     for memory in [0, 1, 100] {
-        assert_eq!(equality(&mut in_plain_order(8, memory).apply(&|_| true), 2), Err(Stopped::Full));
+        assert_eq!(
+            equality(&mut in_plain_order(8, memory).apply(&|_| true), 2),
+            Err(Stopped::Full)
+        );
     }
 }
 

@@ -98,6 +98,9 @@ pub struct Common {
     #[arg(long, value_name = "MIB", value_parser = mebibytes)]
     #[arg(allow_negative_numbers = true, help_heading = "Resources")]
     pub max_memory: Option<usize>,
+    /// At the end, say on standard error where the time went
+    #[arg(long, help_heading = "Resources")]
+    pub profile: bool,
 }
 
 #[derive(Args)]

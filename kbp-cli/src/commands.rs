@@ -83,7 +83,8 @@ pub fn model(
         Some(imported) => Model::from_tree(imported.foreign.clone()),
         None => untyped::model(&input.name, &input.text),
     };
-    model = model.engine(engine).on_progress(move |progress| watchdog.note(progress));
+    model = model.engine(engine).profile_in(&watchdog.profile());
+    model = model.on_progress(move |progress| watchdog.note(progress));
     model = common.set.iter().fold(model, |model, (name, value)| model.param(name, *value));
     model = common.system.as_deref().into_iter().fold(model, Model::system);
     model = common.view.map(Into::into).into_iter().fold(model, Model::view);

@@ -2,7 +2,7 @@
 
 use std::io::{self, IsTerminal, Write};
 
-use kbp_runtime::{Error, Limit};
+use kbp_runtime::{Error, Limit, Profile};
 
 #[derive(Clone, Copy)]
 pub enum Status {
@@ -21,7 +21,9 @@ pub enum Failure {
 impl From<Error> for Failure {
     fn from(error: Error) -> Self {
         match error {
-            Error::Limit { limit, progress, .. } => Self::limit(limit, &progress.to_string()),
+            Error::Limit { limit, progress, profile, .. } => {
+                Self::limit(limit, &progress.to_string(), &profile)
+            }
             _ => Self::Library(error),
         }
     }
@@ -32,12 +34,13 @@ impl Failure {
         Self::Command { status: Status::BadInput, message: message.into(), help: help.into() }
     }
 
-    pub fn limit(limit: Limit, doing: &str) -> Self {
+    pub fn limit(limit: Limit, doing: &str, profile: &Profile) -> Self {
         let flag = if limit == Limit::Memory { "--max-memory" } else { "--timeout" };
+        let help = format!("raise `{flag}`, or make the system smaller with `--set` or `--steps`");
         Self::Command {
             status: Status::LimitReached,
             message: format!("{limit} while {doing}"),
-            help: format!("raise `{flag}`, or make the system smaller with `--set` or `--steps`"),
+            help: format!("{help}\n\n{profile}").trim_end().into(),
         }
     }
 

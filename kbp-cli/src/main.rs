@@ -24,5 +24,8 @@ fn main() -> ExitCode {
     let watchdog = Watchdog::start(common.timeout, common.max_memory);
     let outcome = commands::execute(&command, &watchdog);
     watchdog.stand_down();
+    if common.profile && outcome.is_ok() {
+        failure::tell(&format!("{}\n", watchdog.profile()));
+    }
     ExitCode::from(outcome.unwrap_or_else(|failure| failure.report()) as u8)
 }

@@ -7,7 +7,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 use std::{fs, io, process, thread};
 
-use kbp_runtime::{Limit, Progress};
+use kbp_runtime::{Limit, Profile, Progress};
 use sysinfo::{ProcessRefreshKind, ProcessesToUpdate};
 use tempfile::NamedTempFile;
 
@@ -24,6 +24,7 @@ pub struct Watchdog(Arc<Mutex<State>>);
 struct State {
     is_on_duty: bool,
     progress: Option<Progress>,
+    profile: Profile,
     /// Since when the user has been waiting for a result; not while one is being written.
     waiting_since: Option<Instant>,
     /// The line of progress that is on the terminal.
@@ -38,6 +39,7 @@ impl Watchdog {
         let watchdog = Self(Arc::new(Mutex::new(State {
             is_on_duty: true,
             progress: None,
+            profile: Profile::new(),
             waiting_since: None,
             shown: String::new(),
             draft: None,
@@ -51,6 +53,11 @@ impl Watchdog {
 
     fn state(&self) -> MutexGuard<'_, State> {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// What it shows if it ends the process.
+    pub fn profile(&self) -> Profile {
+        self.state().profile.clone()
     }
 
     pub fn note(&self, progress: Progress) {
@@ -118,7 +125,7 @@ impl State {
     fn end_process(&mut self, limit: Limit) -> ! {
         self.show(String::new());
         let _ = self.draft.as_ref().map(fs::remove_file);
-        process::exit(Failure::limit(limit, &self.doing()).report() as i32)
+        process::exit(Failure::limit(limit, &self.doing(), &self.profile).report() as i32)
     }
 }
 

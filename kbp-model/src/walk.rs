@@ -277,6 +277,44 @@ pub fn bodies(phase: &Phase) -> Vec<&[Phase]> {
     }
 }
 
+/// The name under the indexes and fields of a place.
+pub fn root(place: &Expr) -> &Expr {
+    match &place.kind {
+        ExprKind::Index(whole, _) | ExprKind::Field(whole, _) => root(whole),
+        _ => place,
+    }
+}
+
+/// Visits the places that some statements assign, in the order of the text.
+pub fn places(block: &[Statement], visit: &mut dyn FnMut(&Expr)) {
+    for statement in block {
+        match &statement.kind {
+            StatementKind::Assign(place, _) | StatementKind::Next(place, _) => visit(place),
+            StatementKind::Emit(..) | StatementKind::Let(..) | StatementKind::Destructure(..) => {}
+            StatementKind::For(_, body) => places(body, visit),
+            StatementKind::Match(_, arms) => arms.iter().for_each(|arm| places(&arm.body, visit)),
+            StatementKind::If(arms, otherwise) => {
+                arms.iter().for_each(|arm| places(&arm.1, visit));
+                places(otherwise, visit);
+            }
+            StatementKind::Choose(arms, otherwise) => {
+                arms.iter().for_each(|arm| places(&arm.body, visit));
+                places(otherwise, visit);
+            }
+        }
+    }
+}
+
+/// The same, for all steps of a program.
+pub fn places_in_phases(phases: &[Phase], visit: &mut dyn FnMut(&Expr)) {
+    for phase in phases {
+        if let PhaseKind::Step(block) = &phase.kind {
+            places(block, visit);
+        }
+        bodies(phase).into_iter().for_each(|body| places_in_phases(body, visit));
+    }
+}
+
 /// The first phase, at any depth, of whose kind `test` holds.
 pub fn find_phase(phases: &[Phase], test: fn(&PhaseKind) -> bool) -> Option<&Phase> {
     phases.iter().find_map(|phase| match test(&phase.kind) {

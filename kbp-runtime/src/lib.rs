@@ -2,6 +2,8 @@
 //! which re-exports everything here that is stable.
 
 // Each module uses only those before it. `tests/layers.rs` keeps it so.
+mod ledger;
+
 mod limits;
 
 mod value;
@@ -48,11 +50,11 @@ pub use self::api::codec;
 pub use self::api::inspect;
 pub use self::api::{
     Agent, Choice, Count, Diagnostic, Doubt, Error, Explanation, Fault, Implementation, Model,
-    Move, Moves, Picture, Position, Possibilities, Program, Protocol, Run, Simulation, Simulator,
-    System, Tick, Verdict, untyped,
+    Move, Moves, Picture, Position, Possibilities, Profile, Program, Protocol, Run, Simulation,
+    Simulator, System, Tick, Verdict, untyped,
 };
 pub use self::concrete::Cycle;
 pub use self::engine::Engine;
-#[doc(hidden)]
-pub use self::limits::default_memory;
 pub use self::limits::{Cancel, Limit, Progress, Stage};
+#[doc(hidden)]
+pub use self::limits::{Forced, default_memory};

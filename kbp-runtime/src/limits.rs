@@ -5,6 +5,8 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
+use crate::ledger::Ledger;
+
 /// What stopped the work.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -65,6 +67,18 @@ pub enum Stage {
     Simulation,
 }
 
+impl Stage {
+    pub(crate) fn doing(self) -> &'static str {
+        match self {
+            Self::Synthesis => "synthesizing",
+            Self::Checking => "checking",
+            Self::Counting => "counting states",
+            Self::Printing => "looking for readable conditions",
+            Self::Simulation => "simulating",
+        }
+    }
+}
+
 /// How far the work has got.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -79,23 +93,32 @@ pub struct Progress {
 
 impl fmt::Display for Progress {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let doing = match (self.stage, self.end) {
-            (Stage::Synthesis, Some(end)) => {
-                return write!(f, "synthesizing, with {} of {end} ticks done", self.ticks);
-            }
+        let (doing, ticks) = (self.stage.doing(), self.ticks);
+        match (self.stage, self.end) {
+            (Stage::Synthesis, Some(end)) => write!(f, "{doing}, with {ticks} of {end} ticks done"),
             (Stage::Synthesis, None) => {
-                return write!(f, "synthesizing, with {} ticks done and no cycle yet", self.ticks);
+                write!(f, "{doing}, with {ticks} ticks done and no cycle yet")
             }
-            (Stage::Checking, _) => "checking",
-            (Stage::Counting, _) => "counting states",
-            (Stage::Printing, _) => "looking for readable conditions",
-            (Stage::Simulation, _) => "simulating",
-        };
-        write!(f, "{doing}, after synthesis of all {} ticks", self.ticks)
+            _ => write!(f, "{doing}, after synthesis of all {ticks} ticks"),
+        }
     }
 }
 
 pub(crate) type OnProgress = Arc<dyn Fn(Progress) + Send + Sync>;
+
+/// For kbp's own tests: reductions that are made wherever they can be, and not just where they pay,
+/// since a small system would never call for them.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Forced {
+    /// Simplify every function by the points that are reached.
+    pub care_sets: bool,
+    /// Collect and sift again and again.
+    pub reordering: bool,
+    /// Under recall, tell histories apart by records of what was observed.
+    pub records: bool,
+    /// Use this one of the candidate orders, counting round, and race no others.
+    pub order: Option<usize>,
+}
 
 /// The limits that the caller has set.
 #[derive(Clone, Default)]
@@ -104,13 +127,16 @@ pub(crate) struct Limits {
     pub memory: Option<usize>,
     pub cancel: Option<Cancel>,
     pub on_progress: Option<OnProgress>,
+    pub ledger: Ledger,
+    pub forced: Forced,
 }
 
 impl Limits {
     /// Starts the clock for one call.
     pub fn watch(&self) -> Watch {
         let deadline = self.timeout.and_then(|timeout| Instant::now().checked_add(timeout));
-        Watch { deadline, cancel: self.cancel.clone(), allowance: None }
+        let (cancel, ledger) = (self.cancel.clone(), self.ledger.clone());
+        Watch { deadline, cancel, allowance: None, ledger, forced: self.forced }
     }
 
     pub fn memory(&self) -> usize {
@@ -148,6 +174,8 @@ pub(crate) struct Watch {
     cancel: Option<Cancel>,
     /// How many nodes may be made in all, while variable orders are being tried.
     pub allowance: Option<u64>,
+    pub ledger: Ledger,
+    pub forced: Forced,
 }
 
 impl Watch {

@@ -54,6 +54,12 @@ impl Sources {
         }
     }
 
+    pub fn position(&self, span: Span) -> Position {
+        let (source, span) = self.containing(span);
+        let (line, column) = source.line_and_column(span.start);
+        Position { file: source.name.clone(), line, column }
+    }
+
     /// A fault, in the terms of the language that the system was written in.
     pub fn locate_fault(&self, usual: source::Diagnostic) -> Diagnostic {
         self.locate(match self.remedies.iter().find(|remedy| remedy.span == usual.span).cloned() {
@@ -93,9 +99,7 @@ impl Diagnostic {
     /// Where the offending tokens start.
     #[must_use]
     pub fn position(&self) -> Position {
-        let (source, span) = self.sources.containing(self.found.span);
-        let (line, column) = source.line_and_column(span.start);
-        Position { file: source.name.clone(), line, column }
+        self.sources.position(self.found.span)
     }
 
     pub(super) fn render(&self, renderer: &Renderer) -> String {

@@ -9,8 +9,9 @@ use kbp_model::instance::Instance;
 use kbp_model::source::{self, Span};
 
 use super::diagnostic::Sources;
-use super::{Diagnostic, Run, untyped};
+use super::{Diagnostic, Profile, Run, untyped};
 use crate::error::Failure;
+use crate::ledger::Ledger;
 use crate::limits::{Limit, Progress};
 
 /// Why there is no answer. `Debug` prints what `Display` does, so `?` in `main` reads well.
@@ -32,6 +33,8 @@ pub enum Error {
         limit: Limit,
         /// How far the work had got.
         progress: Progress,
+        /// Where it had gone.
+        profile: Profile,
     },
     /// No run has this start, this tick or this observation.
     #[non_exhaustive]
@@ -108,6 +111,7 @@ impl Error {
         sources: &Sources,
         instance: &Arc<Instance>,
         progress: Progress,
+        ledger: &Ledger,
     ) -> Self {
         let system = &instance.system;
         let about = |spans: Vec<Span>, message: &str, help: &str| {
@@ -126,7 +130,11 @@ impl Error {
             )
         };
         match stop {
-            Failure::Limit(limit) => Self::Limit { limit, progress },
+            Failure::Limit(limit) => {
+                let profile = Profile::new();
+                profile.follow(ledger.frozen(), sources, instance);
+                Self::Limit { limit, progress, profile }
+            }
             Failure::Invalid(found) => Self::invalid(sources, found),
             Failure::Refused(message) => Self::Argument { message },
             Failure::Undecidable(reason) => Self::Undecidable { reason },
@@ -186,7 +194,12 @@ impl Error {
             Self::NoInitialState(diagnostic) | Self::NoFairRun(diagnostic) => {
                 diagnostic.render(renderer)
             }
-            Self::Limit { limit, progress } => format!("{limit} while {progress}"),
+            Self::Limit { limit: limit @ Limit::Cancelled, progress, .. } => {
+                format!("{limit} while {progress}")
+            }
+            Self::Limit { limit, progress, profile } => {
+                format!("{limit} while {progress}\n\n{profile}")
+            }
             Self::Undecidable { reason } => reason.clone(),
             Self::Impossible { message }
             | Self::Argument { message }

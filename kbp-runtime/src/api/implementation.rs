@@ -13,6 +13,7 @@ use super::{Error, Explanation, Run, Simulator, System, Verdict};
 use crate::concrete::Cycle;
 use crate::derived::Question;
 use crate::error::Result;
+use crate::ledger::Task;
 use crate::limits::Stage;
 use crate::program::Pruning;
 use crate::structure::points;
@@ -143,6 +144,7 @@ impl<S: System> Implementation<S> {
             positions
                 .iter()
                 .map(|&at| {
+                    structure.bdds.watch.ledger.begin(Task::Spec(at));
                     check::decide(structure, Question::spec(instance, at), specs[at].is_example)
                 })
                 .collect::<Result<Vec<_>>>()

@@ -15,9 +15,10 @@ use kbp_syntax::Parsed;
 use super::diagnostic::Sources;
 use super::session::Session;
 use super::validate::{spec_named, validate_formula};
-use super::{Error, Implementation, System};
+use super::{Error, Implementation, Profile, System};
 use crate::engine::Engine;
-use crate::limits::{Cancel, Limits, Progress, Stage};
+use crate::ledger::{Ledger, Task};
+use crate::limits::{Cancel, Forced, Limits, Progress, Stage};
 use crate::synthesis::synthesize;
 
 /// A system with its params and settings, ready for [`synthesize`](Self::synthesize).
@@ -33,13 +34,14 @@ pub struct Model<S> {
     pub(super) settings: Settings,
     pub(super) engine: Engine,
     pub(super) limits: Limits,
+    pub(super) profile: Profile,
     system: PhantomData<fn() -> S>,
 }
 
 impl<S: System> Model<S> {
     pub(super) fn of(sources: Sources, tree: Option<Arc<tree::System>>) -> Self {
-        let (name, settings, engine, limits) = Default::default();
-        Self { sources, tree, name, settings, engine, limits, system: PhantomData }
+        let (name, settings, engine, limits, profile) = Default::default();
+        Self { sources, tree, name, settings, engine, limits, profile, system: PhantomData }
     }
 
     pub(super) fn new(source: Source, name: Option<&str>) -> Self {
@@ -110,6 +112,19 @@ impl<S: System> Model<S> {
         self
     }
 
+    /// Makes `profile` show where the time goes, in the next synthesis and in all later calls on
+    /// its implementation.
+    pub fn profile_in(mut self, profile: &Profile) -> Self {
+        self.profile = profile.clone();
+        self
+    }
+
+    #[doc(hidden)]
+    pub fn forcing(mut self, forced: Forced) -> Self {
+        self.limits.forced = forced;
+        self
+    }
+
     /// Finds the one implementation of the system's knowledge-based programs.
     ///
     /// # Errors
@@ -117,16 +132,20 @@ impl<S: System> Model<S> {
     /// [`Error::Invalid`] for a mistake that shows under these settings, [`Error::Fault`] if a run
     /// reaches one, [`Error::NoInitialState`], and [`Error::Limit`].
     pub fn synthesize(&self) -> Result<S, Error> {
-        let Self { sources, engine, limits, .. } = self;
+        let (sources, ledger) = (&self.sources, Ledger::default());
+        let limits = &Limits { ledger: ledger.clone(), ..self.limits.clone() };
         let session = with_deep_stack(|| {
             let watch = limits.watch();
             let instance = Arc::new(self.load()?);
             let mut progress = Progress { stage: Stage::Synthesis, ticks: 0, end: instance.end };
             limits.report(progress);
-            match synthesize(&instance, *engine, limits, &watch, &mut progress.ticks) {
-                Ok(structure) => Ok(Session::new(sources, limits.clone(), structure)),
-                Err(stop) => Err(Error::stopped(stop, sources, &instance, progress)),
-            }
+            self.profile.follow(ledger.clone(), sources, &instance);
+            ledger.begin(Task::Tick);
+            let session = synthesize(&instance, self.engine, limits, &watch, &mut progress.ticks)
+                .map(|structure| Session::new(sources, limits.clone(), structure))
+                .map_err(|stop| Error::stopped(stop, sources, &instance, progress, &ledger));
+            ledger.end();
+            session
         })?;
         Ok(S::__wrap(Implementation::new(session)))
     }
@@ -223,7 +242,7 @@ impl<S> Clone for Model<S> {
 
 impl<S> Model<S> {
     pub(super) fn retyped<T>(&self) -> Model<T> {
-        let Self { sources, tree, name, settings, engine, limits, system: _ } = self;
+        let Self { sources, tree, name, settings, engine, limits, profile, system: _ } = self;
         Model {
             sources: sources.clone(),
             tree: tree.clone(),
@@ -231,6 +250,7 @@ impl<S> Model<S> {
             settings: settings.clone(),
             engine: *engine,
             limits: limits.clone(),
+            profile: profile.clone(),
             system: PhantomData,
         }
     }

@@ -12,6 +12,7 @@ use super::validate::read_formula;
 use crate::concrete::Cycle;
 use crate::concrete::Plans;
 use crate::error::{Failure, Result};
+use crate::ledger::Task;
 use crate::limits::{Limits, Progress, Stage, Watch};
 use crate::simulate::{Caches, Engineer};
 use crate::structure::Structure;
@@ -77,10 +78,12 @@ impl Session {
         work: impl FnOnce(&mut Structure) -> Result<T> + Send,
     ) -> Result<T, Error> {
         let progress = Progress { stage, ticks: self.steps(), end: self.instance.end };
-        let answer = with_deep_stack(|| {
+        let ledger = &self.limits.ledger;
+        with_deep_stack(|| {
             limits.iter().for_each(|limits| limits.report(progress));
             let mut structure = self.structure.lock().unwrap_or_else(PoisonError::into_inner);
             structure.bdds.watch = limits.map_or_else(Watch::default, Limits::watch);
+            ledger.begin(Task::Other(stage.doing()));
             let answer = structure
                 .bdds
                 .watch
@@ -89,9 +92,11 @@ impl Session {
                 .and_then(|()| work(&mut structure));
             let answer = answer.map_err(|failure| traces::with_run(&mut structure, failure));
             structure.clear_caches();
+            let stopped = |stop| Error::stopped(stop, sources, &self.instance, progress, ledger);
+            let answer = answer.map_err(stopped);
+            ledger.end();
             answer
-        });
-        answer.map_err(|stop| Error::stopped(stop, sources, &self.instance, progress))
+        })
     }
 }
 

@@ -7,6 +7,7 @@ use kbp_model::limits::with_deep_stack;
 
 use super::{Error, Model, Program, System};
 use crate::error::Failure;
+use crate::ledger::{Ledger, Task};
 use crate::limits::{Limits, Progress, Stage};
 use crate::program;
 use crate::synthesis::synthesize;
@@ -70,6 +71,8 @@ impl<S: System> Model<S> {
 
     fn one_program(&self, names: &[&str], rows: &[Self]) -> Result<program::Standard, Error> {
         let Self { sources, engine, limits, .. } = self;
+        let ledger = &Ledger::default();
+        let limits = &Limits { ledger: ledger.clone(), ..limits.clone() };
         let (start, watch) = (Instant::now(), limits.watch());
         let instances = rows.iter().map(|row| row.load().map(Arc::new));
         let instances = instances.collect::<Result<Vec<_>, _>>()?;
@@ -77,9 +80,12 @@ impl<S: System> Model<S> {
         for instance in &instances {
             let mut progress = Progress { stage: Stage::Synthesis, ticks: 0, end: instance.end };
             limits.report(progress);
+            self.profile.follow(ledger.clone(), sources, instance);
+            ledger.begin(Task::Other("synthesizing each size"));
             let structure = synthesize(instance, *engine, limits, &watch, &mut progress.ticks);
-            structures
-                .push(structure.map_err(|it| Error::stopped(it, sources, instance, progress))?);
+            structures.push(
+                structure.map_err(|it| Error::stopped(it, sources, instance, progress, ledger))?,
+            );
         }
 
         let (first, last) = (&instances[0], &structures[structures.len() - 1]);
@@ -105,7 +111,10 @@ impl<S: System> Model<S> {
             structure.iter_mut().for_each(|it| it.bdds.watch = watch.clone());
             Ok(structure)
         };
-        program::for_sizes(structures, &varied, &mut trial)
-            .map_err(|it| Error::stopped(it, sources, first, progress))
+        ledger.begin(Task::Other(Stage::Printing.doing()));
+        let program = program::for_sizes(structures, &varied, &mut trial)
+            .map_err(|it| Error::stopped(it, sources, first, progress, ledger));
+        ledger.end();
+        program
     }
 }

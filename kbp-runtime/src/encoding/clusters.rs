@@ -6,9 +6,13 @@
 //! few more guesses to follow than they have apart.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
+use kbp_model::layout::SlotId;
 use rustc_hash::FxHashSet;
 
+use super::relation::Recipe;
+use super::schedule::scheduled;
 use crate::engine::{Bdd, Bdds, VISITS_PER_NODE, Var};
 use crate::limits::Limit;
 
@@ -28,6 +32,9 @@ pub(super) struct Granularity {
 pub(super) struct Part {
     pub function: Bdd,
     pub support: Vec<Var>,
+    /// The next values and the choices that it constrains, and does not just read.
+    pub defined: Vec<Var>,
+    pub slots: Arc<[SlotId]>,
     nodes: usize,
     /// How many of its nodes one state keeps in play, on average over the states and the levels.
     guesses: f64,
@@ -47,13 +54,14 @@ struct Pool<'b> {
 /// The conjunction of `parts` in fewer parts, without the choices that only one depends on.
 pub(super) fn clusters(
     bdds: &mut Bdds,
-    parts: &[Bdd],
-    choices: &[Var],
+    recipe: &Recipe,
     grain: Granularity,
 ) -> Result<Vec<Part>, Limit> {
+    let Recipe { parts, changed, choices } = recipe;
     let mut pool = Pool::new(bdds, choices);
-    for (place, function) in parts.iter().cloned().enumerate().filter(|part| !part.1.is_true()) {
-        let part = pool.measured(function)?;
+    for (place, part) in parts.iter().enumerate().filter(|part| !part.1.function.is_true()) {
+        let (defined, slots) = (part.defined.clone(), Arc::clone(&part.slots));
+        let part = Part { defined, slots, ..pool.measured(part.function.clone())? };
         pool.insert(place, part);
     }
     let elimination =
@@ -65,6 +73,12 @@ pub(super) fn clusters(
         if !places.is_empty() && !refused.contains(&places) && !pool.merge(&places, elimination)? {
             refused.insert(places);
         }
+    }
+    let parts = std::mem::take(&mut pool.parts).into_values().collect();
+    pool.users.values_mut().for_each(Vec::clear);
+    let dying: FxHashSet<_> = changed.iter().chain(choices).collect();
+    for (place, part) in scheduled(parts, |var| dying.contains(&var)).into_iter().enumerate() {
+        pool.insert(place, part);
     }
     // In rounds of pairs, so that no part is built up term by term.
     let mut borders = FxHashSet::default();
@@ -113,7 +127,13 @@ impl<'b> Pool<'b> {
             }
         }
         let guesses = area / self.height.max(1) as f64;
-        Ok(Part { function, support: diagram.support(), nodes: diagram.nodes.len(), guesses })
+        Ok(Part {
+            function,
+            support: diagram.support(),
+            nodes: diagram.nodes.len(),
+            guesses,
+            ..Part::default()
+        })
     }
 
     /// Merges parts into the place of the first, without the choices that only they depend on,
@@ -148,6 +168,10 @@ impl<'b> Pool<'b> {
         if places.len() > 1 && (merged.nodes > grain.most_nodes || merged.guesses > most_guesses) {
             return Ok(false);
         }
+        let defined = places.iter().flat_map(|place| &self.parts[place].defined);
+        merged.defined =
+            defined.copied().filter(|var| merged.support.binary_search(var).is_ok()).collect();
+        merged.slots = places.iter().flat_map(|place| &*self.parts[place].slots).copied().collect();
         places.iter().for_each(|&place| self.remove(place));
         self.insert(places[0], merged);
         Ok(true)

@@ -9,6 +9,7 @@ mod indistinguishability;
 pub(crate) mod operation;
 mod recall;
 mod relation;
+mod schedule;
 mod state;
 mod variables;
 
@@ -102,6 +103,17 @@ pub(crate) trait Encoding: Send {
         set: &Bdd,
     ) -> Result<Bdd>;
 
+    /// Where an agent can rule out neither `set` nor its complement.
+    fn unsure(
+        &mut self,
+        space: &mut Space<'_>,
+        agent: AgentId,
+        among: &Candidates<'_>,
+        set: &Bdd,
+    ) -> Result<Bdd> {
+        both_possible(self, space, agent, among, set)
+    }
+
     /// A function that agrees with `known` on the candidates, and is usually smaller.
     fn simplified(
         &mut self,
@@ -133,6 +145,21 @@ pub(crate) trait Encoding: Send {
     fn times_held(&self, time: usize) -> RangeInclusive<usize> {
         if self.keeps_history() { 0..=time } else { time..=time }
     }
+}
+
+fn both_possible(
+    encoding: &mut (impl Encoding + ?Sized),
+    space: &mut Space<'_>,
+    agent: AgentId,
+    among: &Candidates<'_>,
+    set: &Bdd,
+) -> Result<Bdd> {
+    if set.value().is_some() {
+        return Ok(Bdd::FALSE);
+    }
+    let inside = encoding.possible(space, &[agent], among, set)?;
+    let outside = encoding.possible(space, &[agent], among, &!set)?;
+    Ok(space.bdds.and(&inside, &outside)?)
 }
 
 /// The encoding for an instance's view, its variables, and their order from the top down.

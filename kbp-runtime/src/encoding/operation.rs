@@ -3,13 +3,13 @@
 use kbp_model::graph::{Graph, Node, NodeId, Op};
 use kbp_model::tree::Extreme;
 
-use crate::engine::{Bdd, Bdds, Word};
+use crate::engine::{Bdd, Caring, Gates, Word};
 use crate::error::Result;
 
 /// Whoever knows what the arguments stand for.
 pub(crate) trait Operands {
     fn graph(&self) -> &Graph;
-    fn bdds(&mut self) -> &mut Bdds;
+    fn gates(&mut self) -> Caring<'_>;
     fn word(&mut self, node: NodeId) -> Result<Word>;
     /// Whether a node's value is to be had without looking at its arguments.
     fn is_at_hand(&mut self, node: NodeId) -> bool;
@@ -32,33 +32,34 @@ pub(crate) fn compute(operands: &mut impl Operands, id: NodeId) -> Result<Word> 
             test if test.is_false() => operands.word(args[2])?,
             test => {
                 let [then, otherwise] = pair(operands, &args[1..])?;
-                Word::ite(operands.bdds(), &test, &then, &otherwise)?
+                Word::ite(&mut operands.gates(), &test, &then, &otherwise)?
             }
         },
         Op::Eq | Op::Less => {
             let left = compared(operands, args[0], args[1])?;
             let right = compared(operands, args[1], args[0])?;
-            let compare = if op == Op::Eq { Word::equals } else { Word::less };
-            compare(&left, operands.bdds(), &right)?.into()
+            let gates = &mut operands.gates();
+            if op == Op::Eq { left.equals(gates, &right)? } else { left.less(gates, &right)? }
+                .into()
         }
         Op::Sum => {
             let terms = words(operands, &args)?;
-            Word::sum(operands.bdds(), terms, None)?
+            Word::sum(&mut operands.gates(), terms, None)?
         }
-        Op::Negate => operands.word(args[0])?.negated_if(operands.bdds(), &Bdd::TRUE)?,
+        Op::Negate => operands.word(args[0])?.negated_if(&mut operands.gates(), &Bdd::TRUE)?,
         Op::Mul => {
             let [left, right] = pair(operands, &args)?;
-            left.times(operands.bdds(), &right)?
+            left.times(&mut operands.gates(), &right)?
         }
         Op::Div | Op::Rem => {
             let [dividend, divisor] = pair(operands, &args)?;
-            let [quotient, remainder] = dividend.divided(operands.bdds(), &divisor)?;
+            let [quotient, remainder] = dividend.divided(&mut operands.gates(), &divisor)?;
             if op == Op::Div { quotient } else { remainder }
         }
         Op::Extreme(which) => {
             let [left, right] = pair(operands, &args)?;
-            let is_left = left.less(operands.bdds(), &right)?.signed(which == Extreme::Min);
-            Word::ite(operands.bdds(), &is_left, &left, &right)?
+            let is_left = left.less(&mut operands.gates(), &right)?.signed(which == Extreme::Min);
+            Word::ite(&mut operands.gates(), &is_left, &left, &right)?
         }
         Op::Within(_) => operands.word(args[0])?,
         _ => unreachable!("`logic::value` and `Circuit` send only plain operations here"),
@@ -86,7 +87,7 @@ fn all(operands: &mut impl Operands, terms: &[NodeId], wanted: bool) -> Result<B
             term => each.push(term),
         }
     }
-    Ok(operands.bdds().all(each)?)
+    Ok(operands.gates().all(each)?)
 }
 
 /// A word that compares with `other` as `node` does. A count need not go on once it is larger.
@@ -100,5 +101,5 @@ fn compared(operands: &mut impl Operands, node: NodeId, other: NodeId) -> Result
         return operands.word(node);
     }
     let terms = words(operands, &args)?;
-    Ok(Word::sum(operands.bdds(), terms, Some((most + 1).ilog2() as usize + 1))?)
+    Ok(Word::sum(&mut operands.gates(), terms, Some((most + 1).ilog2() as usize + 1))?)
 }

@@ -19,6 +19,7 @@ use super::{
 use crate::concrete::{Plan, Plans};
 use crate::engine::{Bdd, Bdds, Var, Word};
 use crate::error::Result;
+use crate::ledger::Task;
 use crate::limits::Limit;
 use crate::order::{Basis, Order};
 
@@ -69,7 +70,7 @@ pub(super) struct Histories {
     /// For each layer, the value of each slot.
     slots: Vec<Arc<[Word]>>,
     stepper: Stepper,
-    views: FxHashMap<Box<[AgentId]>, Indistinguishability>,
+    views: Indistinguishability,
     /// Once they are needed: variables for each observed slot at each time.
     records: FxHashMap<(SlotId, usize), Vec<Var>>,
 }
@@ -147,14 +148,15 @@ impl Encoding for Histories {
     ) -> Result<(Arc<dyn Passage>, Bdd)> {
         let (plan, before) = (space.plans.at(layer), Arc::clone(&self.slots[layer]));
         let (mut slots, mut updates) = (before.to_vec(), plan.updates.clone());
-        let mut circuit = Circuit::new(space, layer, Arc::clone(&before), tests.clone());
+        let mut circuit = Circuit::new(space, layer, Arc::clone(&before), tests.clone()).among(set);
         circuit.find_fault(set, &plan.faults)?;
         let (allowed, next) = match self.basis {
             Basis::Choices => {
+                circuit.space.bdds.turn_to(Task::Assignment(Arc::default()));
                 let each = plan.choices.iter().map(|&choice| circuit.truth(choice));
                 let each = each.collect::<Result<_>>()?;
-                let allowed = circuit.bdds().all(each)?;
-                let next = circuit.bdds().and(set, &allowed)?;
+                let allowed = circuit.space.bdds.all(each)?;
+                let next = circuit.space.bdds.and(set, &allowed)?;
                 (allowed, next)
             }
             Basis::Outcomes => {
@@ -170,17 +172,19 @@ impl Encoding for Histories {
                 let mut forgotten = plan.unknowns.clone();
                 forgotten.retain(|&unknown| space.graph.chooser(unknown).is_none());
                 let recipe = Circuit::new(space, layer, before, tests.clone())
-                    .with_cuts()
-                    .recipe(&outcomes, &forgotten)?;
-                let (_, next) = self.stepper.step(space.bdds, recipe, set)?;
+                    .among(set)
+                    .with_cuts(&outcomes)
+                    .recipe(&outcomes, &plan.choices, &forgotten)?;
+                let (_, next) = self.stepper.step(space.bdds, &recipe, set)?;
                 (next.clone(), next)
             }
         };
         for (slot, value) in updates {
+            circuit.space.bdds.turn_to(Task::Assignment([slot].into()));
             let mut word = circuit.word(value)?;
             // Choices that no run makes would otherwise complicate every later value.
             if !allowed.is_true() && word != slots[slot] {
-                word = word.restricted(circuit.bdds(), &next)?;
+                word = word.restricted(circuit.space.bdds, &next)?;
             }
             slots[slot] = word;
         }
@@ -197,9 +201,7 @@ impl Encoding for Histories {
         among: &Candidates<'_>,
         set: &Bdd,
     ) -> Result<Bdd> {
-        let view = self.views.entry(agents.into());
-        let view = view.or_insert_with(|| Indistinguishability::of(space.instance, agents));
-        view.possible(space, &self.slots[..=among.layer], among.care, set)
+        self.views.possible(space, agents, &self.slots[..=among.layer], [among.care, set])
     }
 
     fn simplified(

@@ -2,22 +2,71 @@
 
 use std::sync::Arc;
 
+use kbp_model::layout::SlotId;
 use rustc_hash::FxHashMap;
 
 use super::clusters::{Granularity, Part, clusters};
 use super::{Passage, primed};
 use crate::engine::{Bdd, Bdds, VISITS_PER_NODE, Var};
 use crate::error::Result;
+use crate::ledger::Task;
 use crate::limits::Limit;
 
+/// How many more guesses a cluster may follow than its parts, to save one rebuilding.
+const SLACK: f64 = 4.0;
+
+/// A constraint on some next values or choices.
+#[derive(Clone, PartialEq, Eq)]
+pub(super) struct Definition {
+    pub function: Bdd,
+    pub defined: Vec<Var>,
+    /// The slots whose next values those are.
+    pub slots: Arc<[SlotId]>,
+}
+
 /// What a tick is made from.
-#[derive(PartialEq, Eq)]
+#[derive(Clone, PartialEq, Eq)]
 pub(super) struct Recipe {
     /// In the order that they are best applied in.
-    pub parts: Vec<Bdd>,
+    pub parts: Vec<Definition>,
     /// The variables of the slots that may change. The others need no primed variables.
     pub changed: Vec<Var>,
     pub choices: Vec<Var>,
+}
+
+impl Recipe {
+    /// Leaves only the paths on which a condition holds.
+    pub fn require(&mut self, function: Bdd) {
+        self.parts.push(Definition { function, defined: Vec::new(), slots: Arc::default() });
+    }
+
+    /// Whether some path starts in `set`.
+    pub fn is_enabled(&self, bdds: &mut Bdds, set: &Bdd) -> Result<bool, Limit> {
+        let grain = Granularity { most_nodes: SMALL_PART, slack: VISITS_PER_NODE as f64 };
+        let relation = Relation::new(bdds, self, grain)?;
+        let (all, mut product) = (0..bdds.order().len() as Var, set.clone());
+        for (function, vars) in relation.schedule(all) {
+            product = bdds.and_exists(&product, &function, &vars)?;
+        }
+        Ok(!product.is_false())
+    }
+
+    /// Whether a condition on paths fits both a state of `set` and one of its image, `next`.
+    pub fn may_lead(
+        &self,
+        bdds: &mut Bdds,
+        set: &Bdd,
+        when: &Bdd,
+        next: &Bdd,
+    ) -> Result<bool, Limit> {
+        let after = bdds.and_exists(set, when, &[&self.changed[..], &self.choices].concat())?;
+        let after = bdds.rename(&after, &unpriming(&self.changed))?;
+        bdds.intersect(&after, next)
+    }
+}
+
+fn unpriming(vars: &[Var]) -> Vec<(Var, Var)> {
+    vars.iter().map(|&var| (primed(var), var)).collect()
 }
 
 pub(super) struct Relation {
@@ -54,18 +103,18 @@ impl Stepper {
     pub fn step(
         &mut self,
         bdds: &mut Bdds,
-        recipe: Recipe,
+        recipe: &Recipe,
         set: &Bdd,
     ) -> Result<(Arc<Relation>, Bdd), Limit> {
         // Merging pays only as far as the products are large.
         let most_nodes = self.peak.clamp(SMALL_PART, SMALL_PRODUCT).max(self.peak / PEAK_PER_PART);
-        let alike = self.latest.as_ref().filter(|latest| latest.0 == recipe);
+        let alike = self.latest.as_ref().filter(|latest| latest.0 == *recipe);
         let is_repeated = alike.is_some();
         let mut relation = match alike {
             Some((_, kept)) if most_nodes < OUTGROWN * kept.most_nodes => Arc::clone(kept),
             _ => {
-                let grain = Granularity { most_nodes, slack: VISITS_PER_NODE as f64 };
-                Arc::new(Relation::new(bdds, &recipe, grain)?)
+                let grain = Granularity { most_nodes, slack: SLACK };
+                Arc::new(Relation::new(bdds, recipe, grain)?)
             }
         };
         let (next, costs) = relation.costed_image(bdds, set)?;
@@ -77,7 +126,7 @@ impl Stepper {
         {
             let coarse = Relation::new(
                 bdds,
-                &recipe,
+                recipe,
                 Granularity { most_nodes: 2 * SWELLING * peak, slack: f64::INFINITY },
             )?;
             if coarse.is_within(bdds, set, VISITS_PER_NODE * costs.iter().sum::<usize>())? {
@@ -85,15 +134,16 @@ impl Stepper {
             }
             self.peak_at_trial = peak;
         }
-        (self.latest, self.peak) = (Some((recipe, Arc::clone(&relation))), peak);
+        (self.latest, self.peak) = (Some((recipe.clone(), Arc::clone(&relation))), peak);
         Ok((relation, next))
     }
 }
 
 impl Relation {
     fn new(bdds: &mut Bdds, recipe: &Recipe, grain: Granularity) -> Result<Self, Limit> {
-        let Recipe { parts, changed, choices } = recipe;
-        let clusters = clusters(bdds, parts, choices, grain)?;
+        bdds.turn_to(Task::Tick);
+        let Recipe { changed, choices, .. } = recipe;
+        let clusters = clusters(bdds, recipe, grain)?;
         Ok(Self {
             clusters,
             most_nodes: grain.most_nodes,
@@ -134,13 +184,16 @@ impl Relation {
     /// The image, and the work that each cluster took.
     fn costed_image(&self, bdds: &mut Bdds, set: &Bdd) -> Result<(Bdd, Vec<usize>), Limit> {
         let (mut product, mut costs) = (set.clone(), Vec::new());
-        for (function, vars) in self.schedule(self.changed.iter().copied()) {
+        for (at, (function, vars)) in
+            self.schedule(self.changed.iter().copied()).into_iter().enumerate()
+        {
+            let slots = self.clusters.get(at).map(|cluster| Arc::clone(&cluster.slots));
+            bdds.turn_to(Task::Assignment(slots.unwrap_or_default()));
             let before = bdds.work();
             product = bdds.and_exists(&product, &function, &vars)?;
             costs.push(bdds.work().saturating_sub(before) as usize);
         }
-        let pairs: Vec<_> = self.changed.iter().map(|&var| (primed(var), var)).collect();
-        Ok((bdds.rename(&product, &pairs)?, costs))
+        Ok((bdds.rename(&product, &unpriming(&self.changed))?, costs))
     }
 }
 

@@ -5,19 +5,23 @@
 
 use std::sync::Arc;
 
+use kbp_model::graph::NodeId;
 use kbp_model::instance::Instance;
-use kbp_model::layout::AgentId;
+use kbp_model::layout::{AgentId, SlotId};
 use kbp_model::tree::View;
 use rustc_hash::FxHashMap;
 
 use super::relation::Stepper;
 use super::{
-    Arrival, Candidates, Circuit, Encoding, Passage, Seen, Space, Values, VariableMap, observed,
+    Arrival, Candidates, Circuit, Encoding, Passage, Seen, Space, Values, VariableMap,
+    both_possible, observed,
 };
 use crate::concrete::Plan;
 use crate::engine::{Bdd, Var, Word};
 use crate::error::Result;
 use crate::order::{Order, Unit};
+
+const LONGEST_PAUSE: usize = 31;
 
 /// A cell for each slot and each unknown, and their variables from the top down.
 pub(super) fn variables(instance: &Instance, order: &Order) -> (VariableMap, Vec<Var>) {
@@ -33,10 +37,14 @@ pub(super) fn variables(instance: &Instance, order: &Order) -> (VariableMap, Vec
 pub(super) struct States {
     slots: Arc<[Word]>,
     stepper: Stepper,
-    /// The values that hold at every time: as they are, and with cuts.
-    timeless: [Values; 2],
+    /// The latest assignments, and the values that hold at every time when those are the cuts.
+    timeless: (Vec<(SlotId, NodeId)>, Values),
+    /// The latest tick: its plan, its tests, and all the values that came of them.
+    latest: Option<(Arc<Plan>, Values, Values)>,
     /// Sets of states with all but some variables quantified away.
     projections: FxHashMap<(Bdd, Vec<Var>), Bdd>,
+    /// After simplifying was in vain: how many more results are left as they are, and of how many.
+    pause: (usize, usize),
 }
 
 impl States {
@@ -80,15 +88,29 @@ impl Encoding for States {
         set: &Bdd,
         tests: &Values,
     ) -> Result<(Arc<dyn Passage>, Bdd)> {
-        let (plan, [plain, cut]) = (space.plans.at(layer), &mut self.timeless);
-        Circuit::new(space, layer, Arc::clone(&self.slots), tests.clone())
-            .keeping(plain)
-            .find_fault(set, &plan.faults)?;
-        let recipe = Circuit::new(space, layer, Arc::clone(&self.slots), tests.clone())
-            .keeping(cut)
-            .with_cuts()
-            .recipe(&plan.updates, &plan.unknowns)?;
-        let (relation, next) = self.stepper.step(space.bdds, recipe, set)?;
+        let plan = space.plans.at(layer);
+        if self.timeless.0 != plan.updates {
+            self.timeless = (plan.updates.clone(), Values::default());
+        }
+        let is_alike = |(last, given, _): &(Arc<Plan>, Values, Values)| {
+            Arc::ptr_eq(last, &plan) && given == tests && !plan.uses_time
+        };
+        let known =
+            self.latest.take().filter(is_alike).map_or_else(|| tests.clone(), |last| last.2);
+        let mut circuit = Circuit::new(space, layer, Arc::clone(&self.slots), known)
+            .among(set)
+            .keeping(&mut self.timeless.1)
+            .with_cuts(&plan.updates);
+        let recipe = circuit.recipe(&plan.updates, &plan.choices, &plan.unknowns)?;
+        let (relation, next) = self.stepper.step(circuit.space.bdds, &recipe, set)?;
+        let is_faulty = circuit.is_faulty(set, &next, &recipe)?;
+        self.latest =
+            circuit.exact_values().map(|values| (Arc::clone(&plan), tests.clone(), values));
+        if is_faulty {
+            Circuit::new(space, layer, Arc::clone(&self.slots), tests.clone())
+                .among(set)
+                .find_fault(set, &plan.faults)?;
+        }
         Ok((relation, next))
     }
 
@@ -104,6 +126,25 @@ impl Encoding for States {
         Ok(space.bdds.and_exists(&care, set, &hidden)?)
     }
 
+    fn unsure(
+        &mut self,
+        space: &mut Space<'_>,
+        agent: AgentId,
+        among: &Candidates<'_>,
+        set: &Bdd,
+    ) -> Result<Bdd> {
+        let Some(var) = space.bdds.literal(set) else {
+            return both_possible(self, space, agent, among, set);
+        };
+        // Both values of a variable are asked about in one pass.
+        let mut hidden = space.variables.vars_outside(&observed(&space.instance.layout, &[agent]));
+        let Ok(at) = hidden.binary_search(&var) else { return Ok(Bdd::FALSE) };
+        hidden.remove(at);
+        let care = self.projected(space, among)?;
+        let possible = space.bdds.exists(&care, &hidden)?;
+        Ok(!space.bdds.exists(&!possible, &[var])?)
+    }
+
     fn simplified(
         &mut self,
         space: &mut Space<'_>,
@@ -115,7 +156,15 @@ impl Encoding for States {
             return Ok(known.clone());
         }
         let care = self.projected(space, among)?;
-        Ok(space.bdds.restrict(known, &care)?)
+        if self.pause.0 > 0 && !space.bdds.watch.forced.care_sets {
+            self.pause.0 -= 1;
+            return Ok(known.clone());
+        }
+        let simpler = space.bdds.restrict(known, &care)?;
+        let was_worthwhile = 2 * space.bdds.size(&simpler)? < space.bdds.size(known)?;
+        let pause = if was_worthwhile { 0 } else { (2 * self.pause.1 + 1).min(LONGEST_PAUSE) };
+        self.pause = (pause, pause);
+        Ok(simpler)
     }
 
     fn states(&mut self, _: &mut Space<'_>, _: usize, set: &Bdd) -> Result<Bdd> {

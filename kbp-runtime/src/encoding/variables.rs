@@ -76,7 +76,11 @@ impl VariableMap {
         let mut placed = Vec::new();
         for (cell, &Cell { unit, time, .. }) in self.cells.iter().enumerate() {
             let (place, position, is_alone) = places[&unit];
-            let band = if order.ticks == Ticks::Apart { time } else { 0 };
+            let band = match order.ticks {
+                Ticks::InPlace => 0,
+                Ticks::Apart => time,
+                Ticks::Above => time.wrapping_sub(1),
+            };
             // Alone in its group, an integer keeps its bits together at each time.
             let run = if is_alone { time } else { 0 };
             let bits = self.vars(cell).enumerate();

@@ -1,12 +1,14 @@
 //! Boolean functions, on whichever BDD library was chosen.
 
 mod backend;
+mod care;
 #[cfg(feature = "cudd")]
 mod cudd;
 mod diagram;
 mod handles;
 mod native;
 mod oxidd;
+mod reordering;
 mod table;
 mod word;
 
@@ -15,6 +17,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
+pub(crate) use care::{Care, Caring, Gates};
 #[cfg(test)]
 pub(crate) use diagram::Decision;
 pub(crate) use diagram::{Diagram, Edge};
@@ -22,6 +25,7 @@ pub(crate) use word::Word;
 
 use self::backend::Operation;
 use self::table::{Store, Table};
+use crate::ledger::Task;
 use crate::limits::{Limit, Watch};
 
 /// A BDD variable. Its number says nothing about its place in the order.
@@ -107,6 +111,14 @@ pub(crate) struct Bdds {
     vars_of_functions: FxHashMap<Bdd, Var>,
 }
 
+/// A stretch of work with an allowance of its own.
+#[must_use]
+pub(crate) struct Trial {
+    /// The allowance that held before.
+    outer: Option<u64>,
+    until: u64,
+}
+
 type Built = Result<Bdd, Limit>;
 
 impl Bdds {
@@ -146,6 +158,29 @@ impl Bdds {
         self.store.work()
     }
 
+    /// Books the time from now on to a part of synthesis.
+    pub fn turn_to(&self, task: Task) {
+        self.watch.ledger.detail(task);
+    }
+
+    /// Makes operations stop once they have done so much more work.
+    pub fn begin_trial(&mut self, allowance: u64) -> Trial {
+        let (outer, until) = (self.watch.allowance, self.work().saturating_add(allowance));
+        self.watch.allowance = Some(until.min(outer.unwrap_or(u64::MAX)));
+        Trial { outer, until }
+    }
+
+    pub fn end_trial(&mut self, trial: Trial) {
+        self.watch.allowance = trial.outer;
+    }
+
+    /// Ends a trial that a limit has stopped, and passes that on unless it was the trial's own.
+    pub fn break_off(&mut self, trial: Trial, limit: Limit) -> Result<(), Limit> {
+        let is_own = limit == Limit::Memory && self.work() > trial.until;
+        self.end_trial(trial);
+        if is_own { self.watch.check_work(self.work()) } else { Err(limit) }
+    }
+
     /// How many nodes take up memory.
     pub fn nodes(&self) -> usize {
         self.store.nodes()
@@ -153,6 +188,11 @@ impl Bdds {
 
     pub fn export(&self, roots: &[&Bdd]) -> Result<Diagram, Limit> {
         self.store.export(roots)
+    }
+
+    /// How many nodes a function has.
+    pub fn size(&self, f: &Bdd) -> Result<usize, Limit> {
+        Ok(self.export(&[f])?.nodes.len())
     }
 
     fn apply(&mut self, operation: &Operation<'_, &Bdd>) -> Built {
@@ -210,14 +250,8 @@ impl Bdds {
         }
     }
 
-    /// The conjunction, taken pairwise so that a long one is not built term by term.
-    pub fn all(&mut self, mut terms: Vec<Bdd>) -> Built {
-        terms.retain(|term| !term.is_true());
-        while terms.len() > 1 {
-            let pairs = terms.chunks(2).map(|pair| self.and(&pair[0], &pair[pair.len() - 1]));
-            terms = pairs.collect::<Result<_, _>>()?;
-        }
-        Ok(terms.pop().unwrap_or(Bdd::TRUE))
+    pub fn all(&mut self, terms: Vec<Bdd>) -> Built {
+        Gates::all(self, terms)
     }
 
     pub fn any(&mut self, terms: Vec<Bdd>) -> Built {

@@ -5,12 +5,16 @@ use kbp_bdd::{Apply, Edge, Manager, Stopped};
 use super::backend::Operation;
 use super::diagram::{self, Decision};
 use super::handles::Handles;
+use super::reordering::Reordering;
 use super::table::Store;
 use super::{Bdd, Diagram, VISITS_PER_NODE, Var};
 use crate::limits::{Limit, Watch};
 
-/// Dead nodes often come alive again, so so many are kept in any case.
-const FIRST_COLLECTION: usize = 1 << 19;
+/// The first collections come early, while sifting is cheap.
+const FIRST_COLLECTION: usize = 1 << 15;
+/// Dead nodes often come alive again, so from then on this many are kept in any case.
+const ALWAYS_SPARED: usize = 1 << 19;
+const FORCED_SLACK: usize = 100;
 /// The next collection comes when there are so many times the nodes that the last one left.
 const GROWTH: usize = 3;
 
@@ -18,12 +22,21 @@ pub(super) struct Native {
     manager: Manager,
     handles: Handles<Edge>,
     collect_at: usize,
+    /// How many nodes the last collection left.
+    left: usize,
+    reordering: Reordering,
 }
 
 impl Native {
     pub fn new(order: &[Var], memory: usize) -> Self {
         let manager = Manager::new(order, memory);
-        Self { manager, handles: Handles::new(), collect_at: FIRST_COLLECTION }
+        Self {
+            manager,
+            handles: Handles::new(),
+            collect_at: FIRST_COLLECTION,
+            left: 0,
+            reordering: Reordering::new(),
+        }
     }
 
     fn edge(&self, f: &Bdd) -> Edge {
@@ -38,11 +51,20 @@ impl Native {
         }
     }
 
-    fn collect(&mut self) {
+    fn collect(&mut self, watch: &Watch) {
         self.handles.sweep();
-        self.manager.collect(&mut self.handles.functions());
+        let mut roots = self.handles.functions();
+        self.manager.collect(&mut roots);
+        self.reordering.consider(&mut self.manager, &mut roots, watch);
         self.handles.renumber(|edge| edge.node());
-        self.collect_at = FIRST_COLLECTION.max(GROWTH * self.manager.node_count());
+        self.left = self.manager.node_count();
+        let spared = (4 * self.collect_at).min(ALWAYS_SPARED);
+        self.collect_at = spared.max(GROWTH * self.left);
+    }
+
+    fn is_due(&self, watch: &Watch) -> bool {
+        let nodes = self.manager.node_count();
+        nodes > self.collect_at || watch.forced.reordering && nodes > 2 * self.left + FORCED_SLACK
     }
 
     /// Runs an operation until the work so far reaches `most_work`. If it runs out of room among
@@ -55,19 +77,20 @@ impl Native {
         work: impl Fn(&mut Apply<'_>, Operation<'_, Edge>) -> Result<T, Stopped>,
     ) -> Result<Option<T>, Limit> {
         watch.check()?;
-        let goes_on = |work| work <= most_work && watch.check_work(work).and(watch.check()).is_ok();
-        let mut is_collected = self.manager.node_count() > self.collect_at;
+        let mut is_collected = self.is_due(watch);
         if is_collected {
-            self.collect();
+            self.collect(watch);
         }
         loop {
             let operation = operation.map(|f| self.edge(f));
+            let goes_on =
+                |work| work <= most_work && watch.check_work(work).and(watch.check()).is_ok();
             match work(&mut self.manager.apply(&goes_on), operation) {
                 Ok(result) => return Ok(Some(result)),
                 Err(Stopped::Interrupted) => {
                     return watch.check().and(watch.check_work(self.work())).map(|()| None);
                 }
-                Err(Stopped::Full) => self.collect(),
+                Err(Stopped::Full) => self.collect(watch),
             }
             if std::mem::replace(&mut is_collected, true) {
                 return Err(Limit::Memory);
@@ -102,7 +125,7 @@ impl Store for Native {
         visits: usize,
         watch: &Watch,
     ) -> Option<Bdd> {
-        let most_work = self.work() + (visits / VISITS_PER_NODE) as u64;
+        let most_work = self.manager.work() + (visits / VISITS_PER_NODE) as u64;
         let edge = self.run(&Operation::AndExists(f, g, vars), watch, most_work, build).ok()??;
         Some(self.handle(edge))
     }

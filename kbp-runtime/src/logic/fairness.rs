@@ -17,18 +17,20 @@ pub(crate) fn confine_to_fair_runs(structure: &mut Structure) -> Result<()> {
         return Ok(());
     }
     if structure.fair.is_none() {
-        let layers = 0..structure.depth();
-        for layer in layers.clone() {
+        for layer in 0..structure.depth() {
             instance.fair.iter().try_for_each(|fair| structure.find_fault(layer, &fair.faults))?;
         }
         let mut automaton = Automaton::default();
         automaton.never_stops = true;
         let all =
-            layers.clone().map(|layer| ((layer, NodeId::TRUE), structure.set(layer))).collect();
-        let mut fair = emerson_lei(structure, &mut automaton, all)?;
-        structure.fair = Some(
-            layers.map(|layer| fair.remove(&(layer, NodeId::TRUE)).unwrap_or(Bdd::FALSE)).collect(),
-        );
+            structure.homes().map(|home| ((home, NodeId::TRUE), structure.set(home))).collect();
+        let fair = emerson_lei(structure, &mut automaton, all)?;
+        let each = (0..structure.homes().end).map(|layer| {
+            let fair =
+                fair.get(&(structure.home(layer), NodeId::TRUE)).cloned().unwrap_or(Bdd::FALSE);
+            structure.bdds.and(&fair, &structure.set(layer))
+        });
+        structure.fair = Some(each.collect::<Result<_, _>>()?);
     }
     structure.confine(Runs::Fair);
     if structure.care(0).is_false() { Err(Failure::NoFairRun) } else { Ok(()) }

@@ -50,6 +50,13 @@ pub(super) fn unsure(
         let sets = |value| -> Sets {
             words.iter().map(|(peer, word)| (*peer, word.bit(at).signed(value))).collect()
         };
+        if let [(layer, word)] = &words[..] {
+            let among =
+                Candidates { layer: *layer, care: &structure.care(*layer), scope: Some(&scope) };
+            let (encoding, mut space) = structure.parts();
+            each.push(encoding.unsure(&mut space, agent, &among, word.bit(at))?);
+            continue;
+        }
         let set = alike(structure, &[agent], &sets(true), Some(&scope))?;
         if !set.is_false() {
             let clear = alike(structure, &[agent], &sets(false), Some(&scope))?;
@@ -68,8 +75,49 @@ pub(super) fn doubted(
     layer: usize,
 ) -> Result<Bdd> {
     let (scope, fact) = (scope(structure, operator), structure.graph[operator].args[0]);
-    let rings = doubts(structure, layer, members, fact, Some(&scope))?;
-    Ok(structure.bdds.restrict(&rings[rings.len() - 1][0].1, &structure.care(layer))?)
+    let fails = structure.graph.not(fact);
+    let mut reached = on_some_run(structure, layer, fails)?;
+    // Each member starts from what the one before has found. It is done when all have found nothing.
+    let (mut doubting, mut idle) = (vec![Bdd::FALSE; members.len()], 0);
+    for (at, &(agent, member)) in members.iter().enumerate().cycle() {
+        let doubts = doubt(structure, agent, member, &reached, Some(&scope))?;
+        doubting[at] = doubts[0].clone();
+        let mut has_grown = false;
+        for ((peer, set), doubts) in reached.iter_mut().zip(doubts) {
+            let care = structure.care(*peer);
+            let more = structure.bdds.or(set, &doubts)?;
+            let new = structure.bdds.and(&more, &!&*set)?;
+            if structure.bdds.intersect(&new, &care)? {
+                has_grown = true;
+                *set = more;
+            }
+        }
+        // A member's own finds lead it to nothing more.
+        idle = if has_grown { 1 } else { idle + 1 };
+        if idle == members.len() {
+            break;
+        }
+    }
+    let doubted = structure.bdds.any(doubting)?;
+    Ok(structure.bdds.restrict(&doubted, &structure.care(layer))?)
+}
+
+/// In each layer of `sets`, where an agent is a member and thinks it possible to be one in them.
+fn doubt(
+    structure: &mut Structure,
+    agent: AgentId,
+    member: NodeId,
+    sets: &Sets,
+    scope: Option<&[SlotId]>,
+) -> Result<Vec<Bdd>> {
+    let (mut memberships, mut targets) = (Vec::new(), Sets::new());
+    for (peer, set) in sets {
+        let is_member = truth(structure, *peer, member)?;
+        targets.push((*peer, structure.bdds.and(set, &is_member)?));
+        memberships.push(is_member);
+    }
+    let considers = alike(structure, &[agent], &targets, scope)?;
+    memberships.iter().map(|is_member| Ok(structure.bdds.and(is_member, &considers)?)).collect()
 }
 
 /// The points from which a chain of at most 0, 1, 2, … doubts of members leads to a run where
@@ -88,16 +136,8 @@ pub(crate) fn doubts(
     loop {
         let mut doubting = vec![Vec::new(); reached.len()];
         for &(agent, member) in members {
-            let (mut memberships, mut targets) = (Vec::new(), Sets::new());
-            for (peer, set) in &reached {
-                let is_member = truth(structure, *peer, member)?;
-                targets.push((*peer, structure.bdds.and(set, &is_member)?));
-                memberships.push(is_member);
-            }
-            let considers = alike(structure, &[agent], &targets, scope)?;
-            for (each, is_member) in doubting.iter_mut().zip(&memberships) {
-                each.push(structure.bdds.and(is_member, &considers)?);
-            }
+            let doubts = doubt(structure, agent, member, &reached, scope)?;
+            doubting.iter_mut().zip(doubts).for_each(|(each, doubts)| each.push(doubts));
         }
         let (mut ring, mut has_grown) = (Sets::new(), false);
         for ((peer, set), each) in reached.iter_mut().zip(doubting) {

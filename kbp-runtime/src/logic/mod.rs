@@ -20,8 +20,9 @@ pub(crate) use self::fairness::confine_to_fair_runs;
 pub(crate) use self::knowledge::{Sets, doubts, on_some_run};
 use crate::encoding::Values;
 use crate::encoding::operation::{self, Operands};
-use crate::engine::{Bdd, Bdds, Word};
+use crate::engine::{Bdd, Caring, Word};
 use crate::error::{Failure, Result};
+use crate::ledger::Task;
 use crate::structure::Structure;
 
 /// The value of a node at each point of a layer. Its arguments come from [`word`].
@@ -74,12 +75,13 @@ fn value(structure: &mut Structure, layer: usize, id: NodeId) -> Result<Word> {
 
 /// The value of a node without outer temporal operators. It is worked out only once.
 pub(crate) fn word(structure: &mut Structure, layer: usize, node: NodeId) -> Result<Word> {
-    if let Some(word) = structure.values(layer, node).get(&node) {
+    let layer = structure.home(layer);
+    if let Some(word) = structure.noted(layer, node) {
         return Ok(word.clone());
     }
     if !structure.graph[node].op.is_knowledge() {
         let word = value(structure, layer, node)?;
-        structure.values(layer, node).insert(node, word.clone());
+        structure.note(layer, node, word.clone());
         return Ok(word);
     }
     if let Some(known) = structure.known(layer).get(&node) {
@@ -100,7 +102,11 @@ pub(crate) fn truth(structure: &mut Structure, layer: usize, formula: NodeId) ->
 
 /// The values of some knowledge tests.
 pub(crate) fn tests(structure: &mut Structure, layer: usize, tests: &[NodeId]) -> Result<Values> {
-    tests.iter().map(|&test| Ok((test, word(structure, layer, test)?))).collect()
+    let answer = |&test| {
+        structure.bdds.turn_to(Task::Test(test));
+        Ok((test, word(structure, layer, test)?))
+    };
+    tests.iter().map(answer).collect()
 }
 
 /// The points of a layer that lie on some run on which a formula holds there.
@@ -108,6 +114,7 @@ pub(crate) fn exists_path(structure: &mut Structure, layer: usize, formula: Node
     if !structure.graph[formula].temporal {
         return truth(structure, layer, formula);
     }
+    let layer = structure.home(layer);
     if !structure.known(layer).contains_key(&formula) {
         for ((layer, formula), set) in paths::satisfying(structure, layer, formula)? {
             structure.known(layer).insert(formula, set);
@@ -144,8 +151,8 @@ impl Operands for At<'_> {
         &self.structure.graph
     }
 
-    fn bdds(&mut self) -> &mut Bdds {
-        &mut self.structure.bdds
+    fn gates(&mut self) -> Caring<'_> {
+        self.structure.gates(self.layer)
     }
 
     fn word(&mut self, node: NodeId) -> Result<Word> {
@@ -153,6 +160,6 @@ impl Operands for At<'_> {
     }
 
     fn is_at_hand(&mut self, node: NodeId) -> bool {
-        self.structure.values(self.layer, node).contains_key(&node)
+        self.structure.noted(self.layer, node).is_some()
     }
 }

@@ -70,7 +70,7 @@ pub(super) fn satisfying(
 ) -> Result<Vec<(Place, Bdd)>> {
     let automaton = &mut Automaton::default();
     let ends = structure.instance.end.is_some();
-    let roots = if ends { layer..layer + 1 } else { 0..structure.depth() };
+    let roots = if ends { layer..layer + 1 } else { structure.homes() };
     let (mut places, mut winning) = (Region::new(), Region::new());
     let mut pending: Vec<Place> = roots.map(|layer| (layer, formula)).collect();
     while let Some(place) = pending.pop() {

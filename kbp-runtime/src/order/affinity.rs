@@ -21,11 +21,13 @@ const AGENT_WEIGHT: f64 = 4.0;
 pub(super) struct Affinities {
     slots: usize,
     ranges: Vec<Interval>,
-    weights: BTreeMap<(usize, usize), f64>,
+    pub weights: BTreeMap<(usize, usize), f64>,
+    /// For each unit, the one agent that uses or chooses it.
+    pub private_to: Vec<Option<usize>>,
     /// Sets of integers that are compared with, computed from or copied to each other.
     flows: BTreeSet<Vec<usize>>,
     /// Pairs of a unit and a slot whose next value depends on it.
-    feeds: BTreeSet<(usize, usize)>,
+    pub feeds: BTreeSet<(usize, usize)>,
     /// For each agent, the slots that only it uses, each with its rank among them: what it
     /// observes, what it reads, and last its own variables, which follow from those.
     privates: Vec<Vec<(usize, u8)>>,
@@ -172,6 +174,10 @@ impl Affinities {
             flows: survey.flows,
             feeds: survey.feeds,
             privates: Vec::new(),
+            private_to: (0..instance.layout.slots.len())
+                .map(|_| None)
+                .chain((0..instance.graph.unknowns.len()).map(|at| instance.graph.chooser(at)))
+                .collect(),
         };
         neighbourhoods.iter().for_each(|units| affinities.bind(units, 1.0));
         survey
@@ -186,9 +192,10 @@ impl Affinities {
             .iter()
             .flat_map(|agent| &agent.usable)
             .for_each(|&slot| audiences[slot] += 1);
-        for agent in &instance.layout.agents {
+        for (id, agent) in instance.layout.agents.iter().enumerate() {
             let private: Vec<_> =
                 agent.usable.iter().copied().filter(|&slot| audiences[slot] == 1).collect();
+            private.iter().for_each(|&slot| affinities.private_to[slot] = Some(id));
             if instance.layout.agents.len() > 1 && private.len() <= 8 * MOST_NEIGHBOURS {
                 affinities.bind(&private, AGENT_WEIGHT * private.len() as f64);
                 let rank = |slot: usize| match agent
@@ -204,6 +211,13 @@ impl Affinities {
             }
         }
         affinities
+    }
+
+    pub fn number(&self, unit: Unit) -> usize {
+        match unit {
+            Unit::Slot(slot) => slot,
+            Unit::Unknown(unknown) => self.slots + unknown,
+        }
     }
 
     /// Shares a weight out among all pairs of `units`.

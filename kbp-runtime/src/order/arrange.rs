@@ -18,7 +18,7 @@ struct Row {
 }
 
 /// Orders like the density itself, and lets equal sums that were added up differently tie.
-fn rank(density: f64) -> u32 {
+pub(super) fn rank(density: f64) -> u32 {
     (density as f32).to_bits().saturating_add(1 << 7) >> 8
 }
 

@@ -4,6 +4,7 @@
 
 mod affinity;
 mod arrange;
+mod blocks;
 
 use kbp_model::instance::Instance;
 use kbp_model::layout::{Interval, SlotId};
@@ -13,6 +14,8 @@ use self::affinity::Affinities;
 
 /// Scalars with at least this many bits are interleaved with those that they are computed with.
 const WIDE_BITS: usize = 6;
+/// An initial state with fewer free bits is cheap wherever it stands.
+const FREE_BITS: usize = 5;
 /// Outcomes with more bits than this lost to choices on every system measured.
 const OUTCOME_BITS_PER_CHOICE_BIT: usize = 2;
 
@@ -48,6 +51,8 @@ pub(crate) enum Ticks {
     InPlace,
     /// Each tick has all its choices together, below the initial state.
     Apart,
+    /// The same, but above the initial state. This is best where choices pick among its parts.
+    Above,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -56,6 +61,13 @@ pub(crate) struct Order {
     pub groups: Vec<Vec<Unit>>,
     pub ticks: Ticks,
     pub basis: Basis,
+}
+
+impl Order {
+    /// Whether the two differ at most in how the scalars are arranged.
+    pub fn is_like(&self, other: &Self) -> bool {
+        (self.ticks, self.basis) == (other.ticks, other.basis)
+    }
 }
 
 /// Under recall, the slots that the environment's choices bear on, in order; or none, if they have
@@ -77,26 +89,38 @@ pub(crate) fn outcomes(instance: &Instance) -> Vec<SlotId> {
 pub(crate) fn candidates(instance: &Instance) -> Vec<Order> {
     let affinities = Affinities::of(instance);
     let has_ticks = instance.view == View::Recall && !instance.graph.unknowns.is_empty();
-    let ticks: &[Ticks] =
-        if has_ticks { &[Ticks::InPlace, Ticks::Apart] } else { &[Ticks::InPlace] };
+    let unset = instance.layout.slots.iter().filter(|slot| slot.start.is_none());
+    let ticks: &[Ticks] = match unset.map(|slot| slot.range.bits()).sum() {
+        _ if !has_ticks => &[Ticks::InPlace],
+        0..FREE_BITS => &[Ticks::InPlace, Ticks::Apart],
+        _ => &[Ticks::InPlace, Ticks::Apart, Ticks::Above],
+    };
     let bases: &[Basis] = if outcomes(instance).is_empty() {
         &[Basis::Choices]
     } else {
         &[Basis::Outcomes, Basis::Choices]
     };
+    let forward = affinities.arranged(WIDE_BITS);
+    let backward = forward.iter().rev().cloned().collect();
+    let mut rows = Vec::from_iter(blocks::by_agent(instance, &affinities, forward.clone()));
+    rows.extend([forward, backward]);
+    // Each rival thins out the others' shares of the race.
+    let mut known: Vec<_> = rows.iter().map(Vec::len).collect();
+    rows.truncate(if has_ticks { 1 } else { 3 });
+    for row in [2, usize::MAX].map(|wide_bits| affinities.arranged(wide_bits)) {
+        if !known.contains(&row.len()) {
+            known.push(row.len());
+            rows.push(row);
+        }
+    }
     let mut orders = Vec::new();
-    for wide_bits in [WIDE_BITS, 2, usize::MAX] {
-        let forward = affinities.arranged(wide_bits);
-        let backward = forward.iter().rev().cloned().collect();
-        for groups in
-            [forward, backward].into_iter().take(if wide_bits == WIDE_BITS { 2 } else { 1 })
-        {
-            for &basis in bases {
-                for &ticks in ticks {
-                    let order = Order { groups: groups.clone(), ticks, basis };
-                    if !orders.contains(&order) {
-                        orders.push(order);
-                    }
+    for (at, groups) in rows.into_iter().enumerate() {
+        let ticks = ticks.iter().filter(|&&ticks| at == 0 || ticks != Ticks::Above);
+        for &basis in bases {
+            for &ticks in ticks.clone() {
+                let order = Order { groups: groups.clone(), ticks, basis };
+                if !orders.contains(&order) {
+                    orders.push(order);
                 }
             }
         }

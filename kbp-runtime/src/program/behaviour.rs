@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use crate::encoding::operation::{self, Operands};
 use crate::encoding::primed;
-use crate::engine::{Bdd, Bdds, Var, Word};
+use crate::engine::{Bdd, Bdds, Caring, Var, Word};
 use crate::error::Result;
 use crate::logic;
 use crate::structure::Structure;
@@ -141,6 +141,10 @@ impl<'a> Evaluator<'a> {
         Ok(self.bdds().all(each)?)
     }
 
+    fn bdds(&mut self) -> &mut Bdds {
+        &mut self.structure.bdds
+    }
+
     fn slot(&self, slot: SlotId) -> Word {
         match self.printed {
             Some((_, value)) => value(self.structure, slot),
@@ -214,8 +218,8 @@ impl Operands for Evaluator<'_> {
         self.printed.map_or(&self.structure.graph, |printed| printed.0)
     }
 
-    fn bdds(&mut self) -> &mut Bdds {
-        &mut self.structure.bdds
+    fn gates(&mut self) -> Caring<'_> {
+        Caring::exact(&mut self.structure.bdds)
     }
 
     fn word(&mut self, node: NodeId) -> Result<Word> {

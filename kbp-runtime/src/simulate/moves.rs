@@ -146,7 +146,7 @@ fn acting(
         let payload = usize::try_from(cells[0] - 1).map_or(&[][..], |at| &step.payloads[at]);
         for (&node, &value) in [step.action].iter().chain(payload).zip(cells) {
             let word = circuit.word(node)?;
-            each.push(word.equals(circuit.bdds(), &Word::constant(value.into()))?);
+            each.push(word.equals(circuit.space.bdds, &Word::constant(value.into()))?);
         }
     }
     Ok(each)

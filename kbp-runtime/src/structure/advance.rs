@@ -7,13 +7,15 @@ use std::sync::{Arc, OnceLock};
 use kbp_model::graph::Op;
 use kbp_model::instance::Fault;
 use kbp_model::limits;
+use kbp_model::tree::View;
 
 use super::{Layer, Structure, Transition};
 use crate::concrete::Cycle;
 use crate::encoding::operation::Operands;
 use crate::encoding::{Circuit, Values};
-use crate::engine::{Bdd, Word};
+use crate::engine::{Bdd, Care, Word};
 use crate::error::{Failure, Result};
+use crate::ledger::Task;
 use crate::limits::Limit;
 
 impl Structure {
@@ -44,6 +46,7 @@ impl Structure {
 
     /// Adds the layer of the initial states.
     pub fn start(&mut self) -> Result<()> {
+        self.bdds.turn_to(Task::Start);
         let instance = Arc::clone(&self.instance);
         let (encoding, mut space) = self.parts();
         encoding.start(&mut space)?;
@@ -70,7 +73,8 @@ impl Structure {
                 pending.extend(node.args.iter().rev());
             } else {
                 let holds = circuit.truth(id)?;
-                set = circuit.bdds().and(&set, &holds)?;
+                set = circuit.space.bdds.and(&set, &holds)?;
+                circuit = circuit.among(&set);
             }
         }
         if set.is_false() {
@@ -83,6 +87,7 @@ impl Structure {
     /// Takes a tick from the last layer, given the values of its knowledge tests there.
     pub fn advance(&mut self, tests: Values) -> Result<()> {
         let layer = self.last_layer()?;
+        self.bdds.turn_to(Task::Tick);
         let (plan, set) = (self.plans.at(layer), self.set(layer));
         let (encoding, mut space) = self.parts();
         encoding.prepare(&mut space, layer, &plan)?;
@@ -109,11 +114,32 @@ impl Structure {
         Ok(true)
     }
 
+    /// Where nobody knows the time and every tick is the same, a state has the same future and the
+    /// same look whenever it comes. So one more layer, with all states, serves formulas for all.
+    pub fn pool_layers(&mut self) -> Result<()> {
+        let (depth, steps) = (self.layers.len(), self.instance.steps_at(0));
+        let is_stationary = self.instance.view == View::Observation
+            && self.cycle.is_some()
+            && (1..depth).all(|layer| self.instance.steps_at(layer) == steps);
+        if !is_stationary || self.pool.is_some() || depth == 1 {
+            return Ok(());
+        }
+        let all = self.bdds.any(self.layers.iter().map(|layer| layer.set.clone()).collect())?;
+        let (plan, tests) = (self.plans.at(0), Values::default());
+        let (encoding, mut space) = self.parts();
+        let (passage, _) = encoding.tick(&mut space, 0, &all, &tests)?;
+        self.push_layer(all);
+        let transition = Transition { plan, tests, passage, routine: OnceLock::new() };
+        (self.layers[depth].transition, self.pool) = (Some(Arc::new(transition)), Some(depth));
+        Ok(())
+    }
+
     /// Stops with the first of these faults that a point of a layer reaches. They hold no knowledge.
     pub fn find_fault(&mut self, layer: usize, faults: &[Fault]) -> Result<()> {
         let set = self.set(layer);
         let (encoding, mut space) = self.parts();
         Circuit::new(&mut space, layer, Arc::clone(encoding.slots(layer)), Values::default())
+            .among(&set)
             .find_fault(&set, faults)
     }
 
@@ -131,7 +157,8 @@ impl Structure {
 
     fn push_layer(&mut self, set: Bdd) {
         let (values, known) = Default::default();
-        self.layers.push(Layer { care: set.clone(), set, values, known, transition: None });
+        let (care, simplifier) = (set.clone(), Care::new(set.clone()));
+        self.layers.push(Layer { care, simplifier, set, values, known, transition: None });
     }
 
     /// Adds the next layer, or finds that it is an earlier one.

@@ -4,6 +4,7 @@
 mod advance;
 pub(crate) mod points;
 
+use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
 use kbp_model::graph::{Graph, NodeId};
@@ -14,7 +15,7 @@ use rustc_hash::FxHashMap;
 
 use crate::concrete::{Cycle, Plan, Plans, Routine};
 use crate::encoding::{self, Encoding, Passage, Space, Values, VariableMap};
-use crate::engine::{Bdd, Bdds, Engine, Word};
+use crate::engine::{Bdd, Bdds, Care, Caring, Engine, Word};
 use crate::error::Result;
 use crate::limits::Watch;
 use crate::order::Order;
@@ -47,6 +48,7 @@ struct Layer {
     set: Bdd,
     /// The points that knowledge ranges over.
     care: Bdd,
+    simplifier: Care,
     /// What has been evaluated here lately.
     values: Values,
     /// Where the formulas hold that were costly to evaluate here.
@@ -78,6 +80,8 @@ pub(crate) struct Structure {
     pub derived: Option<(Purpose, Box<Structure>)>,
     encoding: Box<dyn Encoding>,
     layers: Vec<Layer>,
+    /// The place in `layers`, after all others, of one that holds the points of all times.
+    pool: Option<usize>,
     /// The first layer with each set of states and each row of steps or of program positions.
     firsts: FxHashMap<(Bdd, Vec<Option<usize>>), usize>,
     /// Where points are states, the values that are the same in every layer.
@@ -106,6 +110,7 @@ impl Structure {
             derived: None,
             encoding,
             layers: Vec::new(),
+            pool: None,
             firsts: FxHashMap::default(),
             timeless: Values::default(),
         })
@@ -123,7 +128,17 @@ impl Structure {
 
     /// How many layers there are so far.
     pub fn depth(&self) -> usize {
-        self.layers.len()
+        self.pool.unwrap_or(self.layers.len())
+    }
+
+    /// The layer in which formulas are evaluated for the points of this one.
+    pub fn home(&self, layer: usize) -> usize {
+        self.pool.unwrap_or(layer)
+    }
+
+    /// The homes of all layers.
+    pub fn homes(&self) -> Range<usize> {
+        self.pool.unwrap_or(0)..self.layers.len()
     }
 
     /// The layer that holds the points of a time.
@@ -132,7 +147,7 @@ impl Structure {
     }
 
     pub fn after(&self, layer: usize) -> usize {
-        self.layer_at(layer + 1)
+        if self.pool == Some(layer) { layer } else { self.layer_at(layer + 1) }
     }
 
     /// Whether "from now to the end" goes beyond this layer.
@@ -142,14 +157,20 @@ impl Structure {
 
     /// The layers whose points an agent may confuse with those of `layer`, that one first.
     pub fn peers(&self, layer: usize) -> Vec<usize> {
-        let others =
-            if self.instance.view == View::Observation { 0..self.layers.len() } else { 0..0 };
+        let has_others = self.instance.view == View::Observation && self.pool != Some(layer);
+        let others = if has_others { 0..self.depth() } else { 0..0 };
         [layer].into_iter().chain(others.filter(|&other| other != layer)).collect()
     }
 
     /// All points of a layer.
     pub fn set(&self, layer: usize) -> Bdd {
         self.layers[layer].set.clone()
+    }
+
+    /// An earlier layer with the same states and steps, if one is known.
+    pub fn first_like(&self, layer: usize) -> Option<usize> {
+        let first = self.firsts.get(&(self.set(layer), self.instance.steps_at(layer)));
+        first.copied().filter(|&first| first < layer)
     }
 
     /// The points of a layer that knowledge ranges over.
@@ -170,7 +191,7 @@ impl Structure {
     /// The points that follow those of `set`, which lie in `layer`.
     pub fn post(&mut self, layer: usize, set: &Bdd) -> Result<Bdd> {
         let transition = self.transition(layer)?;
-        if *set == self.layers[layer].set {
+        if *set == self.layers[layer].set && self.pool != Some(layer) {
             return Ok(self.set(self.after(layer)));
         }
         transition.passage.image(&mut self.bdds, set)
@@ -213,10 +234,22 @@ impl Structure {
         }
     }
 
-    /// Where the value of a node in a layer is noted for a while.
-    pub fn values(&mut self, layer: usize, node: NodeId) -> &mut Values {
-        let is_timeless = self.graph[node].timeless && !self.encoding.keeps_history();
-        if is_timeless { &mut self.timeless } else { &mut self.layers[layer].values }
+    /// Gates whose results are right at the points of a layer.
+    pub fn gates(&mut self, layer: usize) -> Caring<'_> {
+        self.layers[layer].simplifier.gates(&mut self.bdds)
+    }
+
+    /// The value of a node in a layer, if it was noted lately.
+    pub fn noted(&self, layer: usize, node: NodeId) -> Option<&Word> {
+        self.layers[layer].values.get(&node).or_else(|| self.timeless.get(&node))
+    }
+
+    pub fn note(&mut self, layer: usize, node: NodeId, value: Word) {
+        let layer = &mut self.layers[layer];
+        let is_timeless = self.graph[node].timeless
+            && !self.encoding.keeps_history()
+            && !layer.simplifier.is_used();
+        if is_timeless { &mut self.timeless } else { &mut layer.values }.insert(node, value);
     }
 
     /// Where the truth of costly formulas in a layer is noted for good.

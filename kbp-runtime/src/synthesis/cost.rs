@@ -1,12 +1,16 @@
 //! What the work that an order has taken says about the work to come.
 
 /// The first layers are unlike the rest, and show no trend.
-const FIRST_LAYERS: usize = 5;
+const FIRST_LAYERS: usize = 3;
 /// Work is foreseen for so many times the layers that are done.
-const FORESIGHT: usize = 3;
+const FORESIGHT: usize = 2;
+/// An order is stuck once an unfinished layer has cost so many times the work before it.
+pub(super) const PATIENCE: u64 = 8;
+/// No trend is trusted for more than so many times the work so far.
+const MOST_GROWTH: u64 = 24;
 /// How much better a rival must look to take over: if it is level with the leader, and if it is
 /// judged on earlier layers alone.
-const MARGIN: f64 = 1.15;
+const MARGIN: f64 = 1.25;
 const EARLY_MARGIN: f64 = 3.0;
 
 #[derive(Default)]
@@ -17,55 +21,55 @@ pub(super) struct CostModel {
 }
 
 impl CostModel {
-    /// The power of the number of layers that its work grows with, when it has `depth` of them.
-    fn power(&self, depth: usize) -> f64 {
-        if depth < FIRST_LAYERS {
-            return 1.0;
-        }
-        let ratio = self.marks[depth - 1] as f64 / self.marks[depth - 3].max(1) as f64;
-        ratio.max(1.0).log(depth as f64 / (depth - 2) as f64)
-    }
-
-    /// Its work some way beyond `depth`, and at most up to the last of all `layers`.
+    /// Its work some way beyond `depth` layers, and at most up to the last of all `layers`, if
+    /// that goes on growing with the same power of the number of layers.
     fn foreseen(&self, depth: usize, layers: usize) -> f64 {
-        let Some(last) = depth.checked_sub(1) else { return 1.0 };
-        let stretch = layers.min(FORESIGHT * depth) as f64 / depth as f64;
-        self.marks[last].max(1) as f64 * stretch.powf(self.power(depth))
+        let mark = |depth: usize| self.marks[depth - 1].max(1) as f64;
+        if depth < FIRST_LAYERS {
+            return if depth == 0 { 1.0 } else { mark(depth) };
+        }
+        let earlier = depth - 1 - depth / 6;
+        let power = (mark(depth) / mark(earlier)).log(depth as f64 / earlier as f64);
+        mark(depth) * (layers.min(FORESIGHT * depth) as f64 / depth as f64).powf(power)
     }
 
-    /// Whether it has finished no layer since it had spent so much.
-    pub fn is_stuck(&self, since: u64) -> bool {
-        self.marks.last().is_none_or(|&mark| mark <= since)
+    pub fn has_trend(&self) -> bool {
+        self.marks.len() >= FIRST_LAYERS
+    }
+
+    pub fn is_stuck(&self) -> bool {
+        self.marks.last().is_none_or(|&mark| mark <= self.spent / PATIENCE)
+    }
+
+    /// About how much work a better order could save.
+    pub fn stake(&self, layers: usize) -> u64 {
+        let foreseen = self.foreseen(self.marks.len(), layers) as u64;
+        // An order that gets nowhere may be very bad, and nothing tells by how much.
+        let least = self.spent.saturating_mul(if self.is_stuck() { PATIENCE } else { 1 });
+        foreseen.clamp(least, self.spent.saturating_mul(MOST_GROWTH))
     }
 
     /// Whether starting again could hardly pay.
     pub fn is_half_done(&self, layers: usize) -> bool {
-        let depth = self.marks.len();
-        depth >= FIRST_LAYERS
-            && !self.is_stuck(self.spent / 2)
-            && self.foreseen(depth, layers) < 2.0 * self.spent as f64
+        self.marks.len() > FIRST_LAYERS && self.stake(layers) < 2 * self.spent
     }
 
-    pub fn is_ahead_of(&self, other: &Self) -> bool {
-        self.marks.len() > other.marks.len()
-    }
-
-    pub fn grows_slower_than(&self, other: &Self) -> bool {
-        let depth = self.marks.len().min(other.marks.len());
-        self.power(depth) < other.power(depth)
-    }
-
-    /// Above 1 if it looks enough cheaper than `leader` to take over.
+    /// How many times cheaper than `leader` it looks.
     pub fn promise(&self, leader: &Self, layers: usize) -> f64 {
         let depth = self.marks.len().min(leader.marks.len());
-        let is_early = depth < FIRST_LAYERS || 4 * depth < 3 * leader.marks.len();
-        let (horizon, margin) = if is_early { (depth, EARLY_MARGIN) } else { (layers, MARGIN) };
-        let so_far = leader.foreseen(depth, horizon) / self.foreseen(depth, horizon) / margin;
+        let so_far = leader.foreseen(depth, layers) / self.foreseen(depth, layers);
         // A layer that is not finished has already cost what it has.
         match (self.marks.get(depth), leader.marks.get(depth)) {
-            (Some(&mark), None) => so_far.max(leader.spent as f64 / mark.max(1) as f64 / MARGIN),
-            (None, Some(&mark)) if self.spent > mark => so_far.min(mark as f64 / self.spent as f64),
+            (Some(&mark), None) => leader.spent as f64 / mark.max(1) as f64,
+            (None, Some(&mark)) => so_far.min(mark as f64 / self.spent.max(1) as f64),
             _ => so_far,
         }
+    }
+
+    pub fn should_replace(&self, leader: &Self, layers: usize) -> bool {
+        let (depth, most) = (self.marks.len(), leader.marks.len());
+        let is_level = depth >= most || depth > FIRST_LAYERS && 4 * depth >= 3 * most;
+        let is_telling = is_level || depth > FIRST_LAYERS;
+        is_telling && self.promise(leader, layers) > if is_level { MARGIN } else { EARLY_MARGIN }
     }
 }

@@ -136,13 +136,30 @@ fn finished(structure: &mut Structure, _: Place, taken: &Move, points: &Bdd) -> 
     })
 }
 
+/// In a system that ends, whether the moves lead from a place to having nothing left to do, if no
+/// heed is paid to which points follow which. That takes no image, and often shows that no run does.
+fn may_finish(structure: &mut Structure, automaton: &mut Automaton, first: Place) -> Result<bool> {
+    const MOST_PLACES_IN_A_LAYER: usize = 8;
+    let mut places = BTreeSet::from([first]);
+    while structure.cycle.is_none() && (1..=MOST_PLACES_IN_A_LAYER).contains(&places.len()) {
+        for place in std::mem::take(&mut places) {
+            for taken in automaton.moves(structure, place)?.iter() {
+                let Some(target) = taken.target else { return Ok(true) };
+                places.insert(target);
+            }
+            structure.forget(place.0);
+        }
+    }
+    Ok(!places.is_empty())
+}
+
 /// Whether a formula asks for something to come that no point has. With no end, every point of
 /// every layer comes on some run, so that takes no search.
 pub(crate) fn never_comes(structure: &mut Structure, formula: NodeId) -> Result<bool> {
     if structure.cycle.is_none() || structure.graph[formula].op != Op::Eventually {
         return Ok(false);
     }
-    for layer in 0..structure.depth() {
+    for layer in structure.homes() {
         let there = logic::exists_path(structure, layer, structure.graph[formula].args[0])?;
         if structure.bdds.intersect(&there, &structure.care(layer))? {
             return Ok(false);
@@ -156,8 +173,11 @@ pub(crate) fn is_satisfiable(structure: &mut Structure, formula: NodeId) -> Resu
     if structure.cycle.is_some() && structure.graph[formula].op == Op::Eventually {
         return Ok(!never_comes(structure, formula)?);
     }
-    let (automaton, start) =
-        (&mut Automaton::default(), Region::from([((0, formula), structure.care(0))]));
+    let (automaton, first) = (&mut Automaton::default(), (structure.home(0), formula));
+    if !may_finish(structure, automaton, first)? {
+        return Ok(false);
+    }
+    let start = Region::from([(first, structure.care(0))]);
     let breadth_first = breadth_first(structure, automaton, start, None, &mut finished)?;
     Ok(breadth_first.found.is_some()
         || structure.cycle.is_some()
@@ -172,8 +192,11 @@ pub(crate) fn witness(
     points: &Bdd,
     formula: NodeId,
 ) -> Result<Option<Path>> {
-    let (automaton, start) =
-        (&mut Automaton::default(), Region::from([((layer, formula), points.clone())]));
+    let (automaton, layer) = (&mut Automaton::default(), structure.home(layer));
+    if !may_finish(structure, automaton, (layer, formula))? {
+        return Ok(None);
+    }
+    let start = Region::from([((layer, formula), points.clone())]);
     let Search { rings, seen, found } =
         breadth_first(structure, automaton, start, None, &mut finished)?;
     if let Some((place, met, _)) = found {

@@ -67,7 +67,7 @@ pub(crate) fn fitting(
             Some(node) => circuit.word(node)?,
             None => slots[slot].clone(),
         };
-        each.push(next.equals(circuit.bdds(), &Word::constant(value.into()))?);
+        each.push(next.equals(circuit.space.bdds, &Word::constant(value.into()))?);
     }
     each.extend(further(&mut circuit)?);
     Ok(structure.bdds.all(each)?)
