@@ -84,9 +84,8 @@ fn loops_choices_and_odd_names_act_as_simulated() {
 #[test]
 fn data_and_branches_act_as_simulated() {
     let mut comparison = Comparison::new("data");
-    for (name, text, runs) in [("data", include_str!("systems/data.kbp"), RUNS / 4)] {
-        comparison.add(name, text, &untyped::model(name, text).synthesize().unwrap(), runs);
-    }
+    let text = include_str!("systems/data.kbp");
+    comparison.add("data", text, &untyped::model("data", text).synthesize().unwrap(), RUNS / 4);
     comparison.assert_agreement();
 }
 
