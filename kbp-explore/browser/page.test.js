@@ -89,12 +89,24 @@ test("a move is put together, and stepping back branches", () =>
     assert.match(await page.locator("#moves").innerText(), /16 possible moves/);
     await click("crashed[3]", page.locator("#moves"));
     await click("Take this move");
-    assert.equal(await page.getByRole("img", { name: "crashed[3] = true" }).first().isVisible(), true);
+    const crashes = page.locator("#timeline").getByRole("img", { name: "crashed[3] = true" });
+    assert.equal(await crashes.count(), 1);
     await click("Back");
     await click("Take this move");
     assert.deepEqual(await page.locator("#branches button").allTextContents(), ["Run 1", "Run 2: leaves run 1 at time 0"]);
-    assert.equal(await page.getByRole("img", { name: "crashed[3] = true" }).count(), 0);
+    assert.equal(await crashes.count(), 0);
   }));
+
+test("a listed move leaves out a choice that can go only one way", () => {
+  const text = `system s {
+    environment { var x: 0..3 = 0; transition { let forced: 0..3 = any where forced == x; let free: 0..2 = any; x = forced + free; } }
+    protocol A { step {} }
+  }`;
+  return explore(browser, { text }, async ({ page, settle }) => {
+    await settle();
+    assert.deepEqual(await page.locator(".move div").allTextContents(), ["free = 0", "free = 1"]);
+  });
+});
 
 test("saving the file reloads it, and a mistake shows until it is mended", () =>
   explore(browser, { text: model("muddy") }, async ({ page, file, settle, click }) => {

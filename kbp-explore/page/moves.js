@@ -73,8 +73,9 @@ export function drawMoves({ play }, page) {
   const isAlone = moves.list.length === 1;
   const list = moves.list.map((move, at) => {
     const actions = move.actions.filter((action) => isAlone || !shared.includes(action));
+    const choices = move.choices.filter((choice) => !moves.list.every((other) => other.choices.includes(choice)));
     return button(`move ${at}`, () => page.act({ take: at }), { class: "move" }, html("kbd", {}, at + 1),
-      html("span", {}, move.choices.length > 0 && html("div", {}, code(listed(move.choices, 8))),
+      html("span", {}, choices.length > 0 && html("div", {}, code(listed(choices, 8))),
         drawOutcome({ ...move, actions }, shared.length > 0 ? "no variable changes" : undefined)));
   });
   show(byId("moves"), heading(total),

@@ -1,5 +1,8 @@
 //! The sizes past which a system is refused, and the stack that those sizes need.
 
+use std::cell::Cell;
+use std::sync::OnceLock;
+
 /// How deep brackets, blocks and operators may nest in the text.
 pub const NESTING: usize = 256;
 /// How deep expressions may nest once definitions are substituted.
@@ -18,14 +21,42 @@ pub const RUST_TUPLE: usize = 12;
 /// Only the pages that are touched cost memory.
 const DEEP_STACK_BYTES: usize = if usize::BITS > 32 { 1 << 30 } else { 1 << 27 };
 
+/// How much the process may map, where `ulimit -v` or `ulimit -d` has limited that.
+#[must_use]
+pub fn address_space() -> Option<usize> {
+    static BYTES: OnceLock<Option<usize>> = OnceLock::new();
+    *BYTES.get_or_init(|| {
+        let limits = std::fs::read_to_string("/proc/self/limits").ok()?;
+        let soft_limit = |name| {
+            let values = limits.lines().find_map(|line| line.strip_prefix(name))?;
+            values.split_whitespace().next()?.parse().ok()
+        };
+        ["Max address space", "Max data size"].into_iter().filter_map(soft_limit).min()
+    })
+}
+
 /// Runs recursive work on a stack that is deep enough for any system within the limits.
+///
+/// The stack takes at most a quarter of the [`address_space`].
 pub fn with_deep_stack<T: Send>(work: impl FnOnce() -> T + Send) -> T {
+    thread_local!(static IS_DEEP: Cell<bool> = const { Cell::new(false) });
+    if IS_DEEP.get() {
+        return work();
+    }
+    let bytes = address_space().map_or(DEEP_STACK_BYTES, |all| DEEP_STACK_BYTES.min(all / 4));
     let mut work = Some(work);
     let mut run = || work.take().map(|work| work());
-    let result = std::thread::scope(|scope| {
-        let builder = std::thread::Builder::new().name("kbp".into());
-        let thread = builder.stack_size(DEEP_STACK_BYTES).spawn_scoped(scope, &mut run).ok()?;
-        thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+    // A machine with little memory refuses to promise so much.
+    let result = [bytes, bytes / 4, bytes / 16].into_iter().find_map(|bytes| {
+        std::thread::scope(|scope| {
+            let builder = std::thread::Builder::new().name("kbp".into()).stack_size(bytes);
+            let run = || {
+                IS_DEEP.set(true);
+                run()
+            };
+            let thread = builder.spawn_scoped(scope, run).ok()?;
+            thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+        })
     });
     // Where no thread can be had, the caller's stack still serves ordinary systems.
     result.or_else(run).expect("the work runs exactly once")

@@ -4,6 +4,8 @@
 // Each module uses only those before it. `tests/layers.rs` keeps it so.
 mod ledger;
 
+mod memory;
+
 mod limits;
 
 mod value;
@@ -55,6 +57,8 @@ pub use self::api::{
 };
 pub use self::concrete::Cycle;
 pub use self::engine::Engine;
+#[doc(hidden)]
+pub use self::limits::Forced;
 pub use self::limits::{Cancel, Limit, Progress, Stage};
 #[doc(hidden)]
-pub use self::limits::{Forced, default_memory};
+pub use self::memory::default_memory;

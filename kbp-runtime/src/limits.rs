@@ -1,11 +1,12 @@
 //! Limits on time and memory, cancellation, and reports of progress.
 
 use std::fmt;
+use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
 use crate::ledger::Ledger;
+use crate::memory::default_memory;
 
 /// What stopped the work.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -146,25 +147,6 @@ impl Limits {
     pub fn report(&self, progress: Progress) {
         self.on_progress.iter().for_each(|callback| callback(progress));
     }
-}
-
-/// Three quarters of the memory that was free at first use, within the limit of a container.
-#[must_use]
-pub fn default_memory() -> usize {
-    const WHERE_UNKNOWN: u64 = 4 << 30;
-    static BYTES: OnceLock<usize> = OnceLock::new();
-    *BYTES.get_or_init(|| {
-        let Ok(mut machine) = sysinfo::System::new() else {
-            return usize::try_from(WHERE_UNKNOWN).unwrap_or(usize::MAX / 2);
-        };
-        machine.refresh_memory_specifics(sysinfo::MemoryRefreshKind::nothing().with_ram());
-        let free = Some(machine.available_memory()).filter(|&free| free > 0);
-        let container = free.and_then(|_| machine.cgroup_limits());
-        let allowed =
-            container.map_or(u64::MAX, |limits| limits.total_memory.saturating_sub(limits.rss));
-        usize::try_from(free.unwrap_or(WHERE_UNKNOWN).min(allowed) / 4 * 3)
-            .unwrap_or(usize::MAX / 2)
-    })
 }
 
 /// What the engine checks as it goes.

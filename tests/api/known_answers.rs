@@ -110,8 +110,8 @@ fn larger_systems_have_the_counts_that_the_baseline_prints() {
 #[test]
 fn floodset_under_recall_fits_in_little_memory() {
     let model = floodset::model_with(floodset::Params { n: 5, t: 2, v: 2 }).max_memory_mib(64);
-    // Recall lets no node decide sooner here, so the states are those of the clock view.
-    let expected = model.clone().view(View::Clock).synthesize().unwrap().state_counts().unwrap();
+    // From the explicit-state reference: see `floodset_with_five_nodes_has_these_states`.
+    let expected = [32, 1402, 862, 622, 622];
     for system in on_each_engine(model.view(View::Recall)) {
         system.assert_specs();
         assert_eq!(system.state_counts().unwrap(), expected);

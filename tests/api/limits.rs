@@ -84,3 +84,18 @@ fn progress_is_reported_for_each_tick_and_stage() {
     let expected = (0..=4).map(|ticks| (Stage::Synthesis, ticks)).chain([(Stage::Checking, 4)]);
     assert_eq!(*reports.lock().unwrap(), expected.collect::<Vec<_>>());
 }
+
+#[cfg(target_os = "linux")]
+#[test]
+fn implementations_that_are_kept_hold_no_thread_and_little_address_space() {
+    let model = kbp::untyped::model("small.kbp", "system small { environment { var x: bool; } }");
+    let kept = Vec::from_iter((0..2000).map(|_| model.synthesize().unwrap()));
+    let status = std::fs::read_to_string("/proc/self/status").unwrap();
+    let figure = |name| -> usize {
+        let rest = status.lines().find_map(|line| line.strip_prefix(name)).unwrap();
+        rest.split_whitespace().next().unwrap().parse().unwrap()
+    };
+    // The tests that run beside this one have threads and stacks too.
+    let (threads, gibibytes) = (figure("Threads:"), figure("VmSize:") >> 20);
+    assert!(threads < kept.len() / 4 && gibibytes < kept.len() / 4, "{status}");
+}

@@ -45,9 +45,13 @@ fn model(name: &str) -> String {
 /// The command, in the folder of the models.
 fn command(arguments: &[&str]) -> Command {
     let mut command = Command::new(env!("CARGO_BIN_EXE_kbp"));
-    command.current_dir(models()).args(arguments);
-    command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+    in_models(&mut command, arguments);
     command
+}
+
+fn in_models<'c>(command: &'c mut Command, arguments: &[&str]) -> &'c mut Command {
+    command.current_dir(models()).args(arguments);
+    command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped())
 }
 
 #[derive(Debug, PartialEq)]

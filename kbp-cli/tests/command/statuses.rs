@@ -80,3 +80,27 @@ fn the_time_limit_covers_a_wait_for_input() {
     let outcome = Outcome::of(command(&["check", "-", "--timeout=0.1"]).stdin(reader), "");
     outcome.assert_stops(3, "time limit while reading the system");
 }
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_gibibyte_of_address_space_is_enough_and_less_than_the_work_needs_is_a_limit() {
+    let within = |mebibytes: usize, arguments: &[&str], input: &str| {
+        let mut shell = std::process::Command::new("sh");
+        let script = format!("ulimit -v {} && exec \"$@\"", mebibytes << 10);
+        shell.args(["-c", &script, "sh", env!("CARGO_BIN_EXE_kbp"), "check"]);
+        Outcome::of(crate::in_models(&mut shell, arguments), input)
+    };
+    let defs: String = (1..2000).map(|at| format!("def d{at} = !d{};", at - 1)).collect();
+    let deep = format!("system s {{ def d0 = false; {defs} spec deep: d1999; }}");
+    // A stack of a gibibyte would just fit in the second, and leave no room for the rest.
+    for mebibytes in [1024, 1200] {
+        assert_eq!(within(mebibytes, &["muddy.kbp"], ""), kbp(&["check", "muddy.kbp"]));
+        assert!(within(mebibytes, &["-"], &deep).result().ends_with("deep: holds\n"));
+    }
+    within(1024, &["muddy.kbp", "--engine=oxidd"], "").assert_stops(3, "memory limit");
+    let product = "system s {
+        environment { var a: 0..1000000; var b: 0..1000000; var c: 0..1000000000000; }
+        spec hard: a * b != c;
+    }";
+    within(300, &["-", "--json"], product).assert_stops(3, "memory limit");
+}

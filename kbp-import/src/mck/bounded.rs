@@ -17,13 +17,16 @@ pub fn within(term: &Term, ticks: i64, claimed: bool, common: &mut Common) -> Re
         common.charge(term.size(), span)?;
         return Ok(term.clone());
     }
-    common.charge(1, span)?;
+    let is_unrolled =
+        matches!((&term.form, claimed), (Form::Always(_), true) | (Form::Eventually(_), false));
+    let added = if is_unrolled { usize::try_from(ticks.max(1)).unwrap_or(usize::MAX) } else { 1 };
+    common.charge(added, span)?;
     let mut part = |term: &Term, ticks, claimed| within(term, ticks, claimed, common).map(Box::new);
     let form = match (&term.form, claimed) {
         (Form::Not(inner), _) => Form::Not(part(inner, ticks, !claimed)?),
         (Form::Next(count, _), _) if *count > ticks => Form::Bool(claimed),
         (Form::Next(count, inner), _) => Form::Next(*count, part(inner, ticks - count, claimed)?),
-        (Form::Always(inner), true) | (Form::Eventually(inner), false) => {
+        (Form::Always(inner) | Form::Eventually(inner), _) if is_unrolled => {
             let (now, operator) =
                 (part(inner, ticks, claimed)?, if claimed { Operator::And } else { Operator::Or });
             let later = (1..=ticks).map(|time| {

@@ -22,7 +22,7 @@ fn pieces(text: &str) -> Vec<&str> {
 
 fn damaged(text: &str, rng: &mut Rng) -> String {
     let (mut pieces, spares) = (pieces(text), SPARES.split_whitespace().collect::<Vec<_>>());
-    for _ in 0..rng.u8(1..3) {
+    for _ in 0..[1, 1, 1, 2][rng.usize(..4)] {
         let (at, other) = (rng.usize(..pieces.len()), pieces[rng.usize(..pieces.len())]);
         // A piece that starts like this one is the most likely to get past the parser.
         let kind = |piece: &str| {

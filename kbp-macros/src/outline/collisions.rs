@@ -17,7 +17,6 @@ const INHERITED: &[&str] = &[
     "cycle",
     "explain",
     "export",
-    "export_with_conversions",
     "graph",
     "holds",
     "name",
@@ -138,18 +137,29 @@ fn within(item: &str, prefix: &str, reserved: &[&str], mut claims: Vec<Claim>) -
 
 #[cfg(test)]
 mod tests {
+    use std::path::PathBuf;
+
+    /// Older systems may have protocols of these names. They reach the method by `(*system).name`.
+    const MAY_BE_HIDDEN: &[&str] =
+        &["export_with_conversions", "picture", "possibilities", "read_run"];
+
     #[test]
     fn the_inherited_methods_are_those_of_implementation() {
-        let path = concat!(env!("CARGO_MANIFEST_DIR"), "/../kbp-runtime/src/api");
-        let mut methods = Vec::new();
-        for file in std::fs::read_dir(path).unwrap() {
-            let text = std::fs::read_to_string(file.unwrap().path()).unwrap();
+        let api = concat!(env!("CARGO_MANIFEST_DIR"), "/../kbp-runtime/src/api");
+        let (mut paths, mut methods) = (vec![PathBuf::from(api)], Vec::new());
+        while let Some(path) = paths.pop() {
+            if let Ok(folder) = path.read_dir() {
+                paths.extend(folder.map(|entry| entry.unwrap().path()));
+                continue;
+            }
+            let text = std::fs::read_to_string(path).unwrap();
             for block in text.split("impl<S: System> Implementation<S> {").skip(1) {
                 let declarations = block.split("\n}").next().unwrap().split("pub fn ").skip(1);
                 methods
                     .extend(declarations.map(|it| it.split(['(', '<']).next().unwrap().to_owned()));
             }
         }
+        methods.retain(|method| !MAY_BE_HIDDEN.contains(&method.as_str()));
         methods.sort();
         assert_eq!(methods, super::INHERITED);
     }

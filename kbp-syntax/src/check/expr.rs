@@ -39,6 +39,10 @@ impl<'a> Checker<'a> {
             ExprKind::Variant(of, variant) => self.bare_variant(of, variant, expr.span),
             ExprKind::Call(name, arguments) => self.call(name, arguments, expr.span),
             ExprKind::Index(array, index) => {
+                if matches!(&array.kind, ExprKind::List(elements) if elements.is_empty()) {
+                    let error = Diagnostic::new(array.span, "`[]` has no element to pick");
+                    self.report(error.help("list the elements, as in `[a, b]`"));
+                }
                 let ty = self.expr(array);
                 self.element(ty, array.span, index)
             }

@@ -105,9 +105,13 @@ fn as_one(test: Option<Expr>, links: Vec<Matching>, span: Span) -> Matching {
     let none = || expr(ExprKind::Construct(Constructor::None, Parts::Positional(Vec::new())));
     let some = expr(ExprKind::Construct(Constructor::Some, Parts::Positional(vec![value])));
     let mut subject = links.into_iter().rev().fold(some, |body, link| {
+        // The checker refuses an arm after one that takes every value.
+        let may_fail =
+            link.guard.is_some() || !matches!(link.pattern.kind, PatternKind::Binding(_, None));
         let taken = Arm { pattern: link.pattern, guard: link.guard, body };
         let failed = Arm { pattern: pattern(PatternKind::Wild), guard: None, body: none() };
-        expr(ExprKind::Match(Box::new(link.subject), vec![taken, failed]))
+        let arms = [taken].into_iter().chain(may_fail.then_some(failed));
+        expr(ExprKind::Match(Box::new(link.subject), arms.collect()))
     });
     if let Some(test) = test {
         subject = expr(ExprKind::If(vec![(test, subject)], Box::new(none())));

@@ -69,7 +69,7 @@ impl<'t> Parser<'t> {
             declared.has_own_action |= word.is("action") && name.is(":");
             declared.has_own_none |= word.is("None") && name.is("in");
             if word.kind == Kind::Word && name.kind == Kind::Word {
-                let is_pattern = before.is_any(&["if", "while"]);
+                let is_pattern = before.is_any(&["if", "while", "&&"]);
                 let declares = ["param", "const", "def", "var", "protocol", "let"];
                 declared.has_own_none |= name.is("None") && word.is_any(&declares) && !is_pattern;
                 self.note_item(at, next, &mut declared);

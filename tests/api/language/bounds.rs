@@ -5,7 +5,8 @@ use std::sync::Arc;
 use kbp_model::limits::with_deep_stack;
 use kbp_model::source::Source;
 
-use super::{assert_specs, model};
+use super::{assert_specs, assert_verdicts, model};
+use crate::support::on_each_engine;
 
 /// The first message of the front end, which stops short of synthesis.
 fn refusal(items: &str) -> Option<String> {
@@ -79,6 +80,13 @@ fn bits_of_the_state_and_elements_of_an_array() {
     assert_bound(elements, [100_000, 100_001], "more than 100000 elements");
     let fields = |length| format!("struct S {{ x: Option<[bool; {length}]>, y: bool }}");
     assert_bound(fields, [99_998, 99_999], "more than 100000 scalars");
+}
+
+#[test]
+fn a_long_array_is_synthesized_on_each_engine() {
+    let items =
+        "environment { var a: [bool; 16384]; } spec s: a[9] || !a[9]; spec not_s: a[16383];";
+    on_each_engine(model(items)).for_each(|system| assert_verdicts(&system));
 }
 
 #[test]

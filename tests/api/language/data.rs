@@ -244,7 +244,7 @@ fn a_chain_of_lets_tries_each_link_only_if_those_before_it_hold() {
     assert_specs(
         "view clock;
         environment {
-            var on: bool; var o: Option<Option<0..3>>; var got: 0..=9 = 9; var hits: 0..=3 = 0;
+            var on: bool; var o: Option<Option<0..3>>; var got: 0..=9 = 9; var hits: 0..=4 = 0;
             transition {
                 if on && let Some(v) = o && let Some(v) = v && v > 0 && let Send(w) = A.action {
                     got = 4 / v + w;
@@ -259,6 +259,7 @@ fn a_chain_of_lets_tries_each_link_only_if_those_before_it_hold() {
         }
         spec taken: next(got == match (on, o) { (true, Some(Some(1))) => 5, (true, Some(Some(2))) => 3, _ => 9 });
         spec lazy: next(hits == if o == Some(None) { 1 } else if on && o == None { 2 } else { 0 });
+        spec named: if on && let n = got + 1 && let Some(_) = o { n == 10 } else { !on || o == None };
         spec between_steps: next(A.does(Tell(2))) <==> on;
         spec held: if on && let Some(v) = o && let Some(w) = v { A.possible(o != Some(Some(w))) } else { true };",
     );

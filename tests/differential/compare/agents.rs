@@ -34,15 +34,20 @@ fn follow(pair: &mut Pair, name: &str, seed: u64, run: &Run<System>) {
     let mut agent = agent.starting_with(&start).unwrap();
     // The points that the agent cannot rule out before it looks.
     let mut open: BTreeSet<(State, PointId)> = pair.runs.starts().into_iter().collect();
+    let first = translate::state(&run.state(0).unwrap());
+    let mut here = open.iter().find(|start| start.0 == first).expect("an initial state").1;
     for tick in run.ticks().take(run.last_time()) {
         assert_eq!(agent.variables(), own(&agent, &tick.state), "at time {}", tick.time);
         let other = pair.some_run();
         let other = other.state(pair.rng.below(other.last_time() + 1)).unwrap();
         let pins = outlook(pair, &agent, &other);
         let other = agent.observe(&other).unwrap();
-        if open.iter().any(|(state, _)| fits(state, &pins)) {
+        let alike = Vec::from_iter(open.iter().filter(|(state, _)| fits(state, &pins)));
+        // What it could see only elsewhere in its program, it may take or refuse: the two sides
+        // differ in which positions they count as one.
+        if alike.iter().any(|&&(_, point)| pair.runs.same_position(name, [point, here])) {
             agent.clone().act(&other).unwrap();
-        } else {
+        } else if alike.is_empty() {
             let answer = agent.act(&other);
             assert!(matches!(answer, Err(Error::Impossible { .. })), "{answer:?} on {pins:?}");
             pair.tally.note("refused");
@@ -53,6 +58,11 @@ fn follow(pair: &mut Pair, name: &str, seed: u64, run: &Run<System>) {
         let action = agent.act(&observation).unwrap();
         assert_eq!(action.as_ref(), tick.actions.get(name), "at time {}", tick.time);
         pair.tally.note_if(action.is_some(), "acted");
+
+        let actions = translate::joint_action(&tick.actions);
+        let next = translate::state(&run.state(tick.time + 1).unwrap());
+        let taken = pair.runs.moves(here).into_iter().find(|it| it.0 == actions && it.1 == next);
+        here = taken.expect("a move of the reference").2;
 
         let (action, forgets) = (action.map(|a| a.to_string()), pair.system.view() != View::Recall);
         let fitting = open.iter().filter(|(state, _)| forgets || fits(state, &pins));

@@ -36,6 +36,7 @@ impl Writer {
             Ty::Packet,
             Ty::ByColour(Ty::Bool.into()),
             bit.maybe().array(2),
+            Ty::Bool.maybe().array(2),
         ])
     }
 

@@ -73,7 +73,7 @@ impl Writer {
                 return format!("{head};\ninit {name} == {} || {other};", self.literal(ty));
             }
         }
-        let fills = ty.is_array() && self.rng.percent(50);
+        let fills = ty.is_array() && self.rng.percent(if ty.scalar().is_data() { 90 } else { 50 });
         self.note(if fills { FilledStart } else { StartValue });
         self.note_if(fills && ty.scalar().is_data(), FilledWithData);
         let start = match *ty {

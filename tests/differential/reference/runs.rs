@@ -156,6 +156,15 @@ impl Runs<'_> {
         all[point].moves.iter().map(print).collect()
     }
 
+    /// Whether an agent stands at the same place in its program at both points.
+    pub fn same_position(&self, agent: &str, points: [PointId; 2]) -> bool {
+        let agent = self.agents().iter().position(|known| known == agent).expect("an agent");
+        let [one, other] = points.map(|PointId(point)| {
+            self.points.hidden.position(&self.points.states[self.points.all[point].state], agent)
+        });
+        one == other
+    }
+
     /// What can go wrong in the tick after this run, if it is one.
     pub fn faults_after(&mut self, run: &Run) -> Result<Option<BTreeSet<FaultKind>>, Obstacle> {
         if let Err(Obstacle::TooLarge) = self.points.reach(&self.model, run.states.len()) {

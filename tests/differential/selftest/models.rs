@@ -91,6 +91,7 @@ fn floodset_with_five_nodes_has_these_states() {
             horizon: None,
             max_points: 1 << 20,
         };
-        assert_eq!(build(&system, &options).runs().unwrap().state_counts(), [32], "{view}");
+        let counts = build(&system, &options).runs().unwrap().state_counts();
+        assert_eq!(counts, [32, 1402, 862, 622, 622], "{view}");
     }
 }
