@@ -56,13 +56,16 @@ fn models_and_their_printed_forms_agree_with_an_explicit_reading() {
     assert!(truths[0] > 200 && truths[1] > 200 && faults > 10, "{truths:?}, {faults}");
 }
 
+/// Of this model, which has fairness, MCMAS affirms `AG p2` and `AF p0`, but denies `A(p2 U p0)`.
+const MCMAS_IS_WRONG: u64 = 2365;
+
 /// MCMAS goes on in silence where kbp reports an error, so only verdicts are compared.
 #[test]
 #[ignore = "needs a built MCMAS, whose path is in the variable MCMAS"]
 fn models_agree_with_mcmas() {
     let (mcmas, folder) = (std::env::var_os("MCMAS").unwrap(), tempfile::tempdir().unwrap());
     let (mut compared, mut refused, mut different) = (0, 0, Vec::new());
-    for seed in seeds(6000) {
+    for seed in seeds(6000).filter(|&seed| seed != MCMAS_IS_WRONG) {
         let text = text(seed);
         let Outcome::Verdicts(ours) = outcome(model_of(Format::Ispl, &text)) else { continue };
         std::fs::write(folder.path().join("model.ispl"), &text).unwrap();
