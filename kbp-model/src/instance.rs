@@ -50,6 +50,17 @@ pub struct Instance {
 }
 
 impl Instance {
+    /// Whether a point holds the whole run so far, and not just the present state.
+    pub fn keeps_history(&self) -> bool {
+        self.view == View::Recall && self.end.is_some()
+    }
+
+    /// Whether agents recall everything and the system never ends. A point is then a state, and
+    /// knowledge is right only with [`Layout::memories`] that are proved to suffice for it.
+    pub fn recalls_for_ever(&self) -> bool {
+        self.view == View::Recall && self.end.is_none()
+    }
+
     /// The step that an agent takes at a time, if its program has not ended.
     pub fn step_at(&self, agent: AgentId, time: usize) -> Option<usize> {
         let program = &self.programs[agent];

@@ -1,13 +1,13 @@
 //! Internal slots that hold the past, for the views under which a point is just a state.
 //!
-//! A monitor follows the run and has no say in it. Nobody observes it, so it adds no knowledge.
+//! A monitor follows the run and has no say in it. Nobody observes it, so it adds no knowledge;
+//! but a memory is seen by those whose observations it reads.
 
 use std::sync::Arc;
 
 use crate::graph::{Graph, NodeId};
 use crate::instance::{Fault, Instance, Step};
-use crate::layout::{Interval, SlotId};
-use crate::tree::View;
+use crate::layout::{AgentId, Interval, Memory, SlotId, Table};
 
 impl Instance {
     /// The node for a slot of the present state.
@@ -28,6 +28,35 @@ impl Instance {
         node
     }
 
+    /// Gives some agents a machine with these moves.
+    pub fn add_memory(&mut self, agents: Vec<AgentId>, moves: Vec<Table>) {
+        let slot = self.monitor_slot(Interval { low: 0, high: moves.len() as i64 - 1 }, 0);
+        let (last, others) = moves.split_last().expect("a machine has a state");
+        let arms = (0..).zip(others.iter().cloned()).collect();
+        let next = self.entry(&Table::Split(slot, arms, last.clone().into()));
+        self.transition.assignments.push((slot, next));
+        Arc::make_mut(&mut self.layout).memories.push(Memory { agents, slot, moves });
+    }
+
+    fn entry(&mut self, table: &Table) -> NodeId {
+        match table {
+            Table::State(state) => self.graph.constant(*state as i64),
+            Table::Split(slot, arms, otherwise) => self.halved(*slot, arms, otherwise),
+        }
+    }
+
+    /// A binary search, so that the node is not deep.
+    fn halved(&mut self, slot: SlotId, arms: &[(i64, Table)], otherwise: &Table) -> NodeId {
+        let (below, rest) = arms.split_at(arms.len() / 2);
+        let Some(((bound, middle), above)) = rest.split_first() else {
+            return self.entry(otherwise);
+        };
+        let (low, high) = (self.halved(slot, below, middle), self.halved(slot, above, otherwise));
+        let (value, bound) = (self.slot(slot), self.graph.constant(*bound));
+        let is_above = self.graph.less(bound, value);
+        self.graph.ite(is_above, high, low)
+    }
+
     /// Turns each of these registers, which include those inside them, into a slot. Every formula
     /// keeps its node.
     pub fn monitor(&mut self, registers: &[NodeId]) {
@@ -43,7 +72,7 @@ impl Instance {
 
     /// Monitors the past that the programs and the `fair` conditions speak of.
     pub fn monitor_own_past(&mut self) {
-        if self.view == View::Recall {
+        if self.keeps_history() {
             return;
         }
         let fair = self.fair.iter().filter(|_| self.end.is_none());

@@ -28,6 +28,8 @@ mod traces;
 
 mod synthesis;
 
+mod finite;
+
 mod derived;
 
 mod explain;

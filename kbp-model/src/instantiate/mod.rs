@@ -61,7 +61,7 @@ pub const ILL_TYPED: &str = "this does not have the type that its place needs";
 /// The mistakes that show under these settings, in the order of the text.
 pub fn instantiate(system: &Arc<System>, settings: &Settings) -> Result<Instance, Vec<Diagnostic>> {
     let instance = Unroller::new(system, settings, Graph::default()).run(system)?;
-    if instance.view == View::Recall || !instance.graph.has_past() {
+    if instance.keeps_history() || !instance.graph.has_past() {
         return Ok(instance);
     }
     // Printing a program asks also about the tests that make no difference to it.

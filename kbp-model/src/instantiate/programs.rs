@@ -28,13 +28,6 @@ impl<'s> Unroller<'s> {
         let endless = self.system.protocols.iter().find_map(|it| endless_phase(&it.program));
         let endless = endless.filter(|_| self.settings.horizon.is_none());
         self.has_end = endless.is_none() && self.view() != View::Observation;
-        if let (Some(endless), View::Recall) = (endless, self.view()) {
-            let message =
-                "under perfect recall, a program that never ends may have no finite implementation";
-            let help = "use `view clock;`, or set a horizon: `horizon 10;` in the system, \
-                        `.steps(10)` on the model, or `--steps 10`";
-            self.report(Diagnostic::new(endless.span, message).help(help));
-        }
     }
 
     pub(super) fn programs(&mut self) -> (Vec<Program>, Vec<Step>) {

@@ -1,12 +1,14 @@
 //! The variables and agents of an instance, and how a state is laid out as a row of scalars.
 
 mod input;
+mod memory;
 mod ty;
 mod values;
 
 use std::ops::Range;
 
 pub use self::input::Input;
+pub use self::memory::{Memory, Table};
 pub use self::ty::{Inward, Part, Scalar, Sort, Ty};
 pub(crate) use self::values::filled;
 use crate::tree::{Expr, ExprKind, Name};
@@ -188,9 +190,25 @@ pub struct Layout {
     pub agents: Vec<Agent>,
     /// The agents of each protocol.
     pub families: Vec<Range<AgentId>>,
+    /// What stands for perfect recall in a system that never ends.
+    pub memories: Vec<Memory>,
 }
 
 impl Layout {
+    /// The declared slots that these agents observe between them, in order.
+    pub fn observed_by(&self, agents: &[AgentId]) -> Vec<SlotId> {
+        let observed = agents.iter().flat_map(|&agent| &self.agents[agent].observed);
+        let mut slots: Vec<_> = observed.copied().collect();
+        slots.sort_unstable();
+        slots.dedup();
+        slots
+    }
+
+    /// The memories that these agents can consult between them, in the order of their slots.
+    pub fn memories_of(&self, agents: &[AgentId]) -> impl Iterator<Item = &Memory> {
+        self.memories.iter().filter(|it| it.agents.iter().all(|agent| agents.contains(agent)))
+    }
+
     /// The variable that a slot is part of.
     pub fn variable_of(&self, slot: SlotId) -> &Variable {
         let at = self.slots[slot].variable;

@@ -19,7 +19,7 @@ use super::{Error, Implementation, Profile, System};
 use crate::engine::Engine;
 use crate::ledger::{Ledger, Task};
 use crate::limits::{Cancel, Forced, Limits, Progress, Stage};
-use crate::synthesis::synthesize;
+use crate::finite::synthesize;
 
 /// A system with its params and settings, ready for [`synthesize`](Self::synthesize).
 ///
@@ -130,7 +130,8 @@ impl<S: System> Model<S> {
     /// # Errors
     ///
     /// [`Error::Invalid`] for a mistake that shows under these settings, [`Error::Fault`] if a run
-    /// reaches one, [`Error::NoInitialState`], and [`Error::Limit`].
+    /// reaches one, [`Error::NoInitialState`], and [`Error::Limit`]. [`Error::NoRule`] if the
+    /// system never ends, the view is recall, and no finite implementation is found.
     pub fn synthesize(&self) -> Result<S, Error> {
         let (sources, ledger) = (&self.sources, Ledger::default());
         let limits = &Limits { ledger: ledger.clone(), ..self.limits.clone() };

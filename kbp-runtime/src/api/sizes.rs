@@ -10,7 +10,7 @@ use crate::error::Failure;
 use crate::ledger::{Ledger, Task};
 use crate::limits::{Limits, Progress, Stage};
 use crate::program;
-use crate::synthesis::synthesize;
+use crate::finite::synthesize;
 
 /// All the sizes are held in memory at once.
 const MOST_SIZES: usize = 256;

@@ -7,7 +7,7 @@ use kbp_model::instantiate::{Clause, Examiner, Shape};
 use kbp_model::tree::{Expr, Modality};
 
 use crate::error::Result;
-use crate::logic;
+use crate::{finite, logic};
 use crate::structure::Structure;
 use crate::traces::is_satisfiable;
 
@@ -19,7 +19,10 @@ pub(super) fn is_vacuous(structure: &mut Structure, expr: &Expr, node: NodeId) -
     let mut search =
         Search { examiner: Examiner::new(&instance), graph: &mut structure.graph, parts: 0 };
     match search.trigger(&Examiner::clause(expr, node)) {
-        Some(trigger) if !logic::is_forgotten(structure, trigger) => {
+        Some(trigger)
+            if !logic::is_forgotten(structure, trigger)
+                && finite::unproved(structure, [trigger]).is_empty() =>
+        {
             Ok(!is_satisfiable(structure, trigger)?)
         }
         _ => Ok(false),

@@ -7,7 +7,6 @@ use std::sync::Arc;
 use kbp_model::graph::NodeId;
 use kbp_model::instance::Instance;
 use kbp_model::layout::SlotId;
-use kbp_model::tree::View;
 
 use super::plan::{Plan, Register, Select, Selection, Source};
 use super::{Point, Rng, Routine};
@@ -125,7 +124,7 @@ impl Machine {
             self.state[slot] = self.registers[register as usize];
         }
         self.time += 1;
-        if self.instance.view == View::Recall {
+        if self.instance.keeps_history() {
             self.point.extend(&self.choices);
             self.point.extend(cells(&self.instance, &self.state, plan.outcomes.iter().copied()));
         } else {

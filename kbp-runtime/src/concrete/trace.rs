@@ -1,7 +1,5 @@
 //! A recorded run.
 
-use kbp_model::tree::View;
-
 use super::machine::cells;
 use super::{Machine, Plans, Point};
 
@@ -66,7 +64,7 @@ impl Trace {
     /// The point of this run at a time.
     pub fn point(&self, plans: &Plans, time: usize) -> Option<Point> {
         let (instance, time) = (&*plans.instance, self.fold(time)?);
-        let first = if instance.view == View::Recall { 0 } else { time };
+        let first = if instance.keeps_history() { 0 } else { time };
         let start = &self.states[first];
         let mut point: Point = cells(instance, start, 0..start.len()).collect();
         for time in first..time {

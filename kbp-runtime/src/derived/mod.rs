@@ -1,8 +1,8 @@
 //! Structures for the formulas that the implementation's own cannot judge.
 //!
-//! A state holds no past, and a structure has one view. For a formula that needs more, the system
-//! is synthesized again with further internal slots, or under the other view. It has the same runs,
-//! so a run is taken there and back by adding and dropping those slots.
+//! A state holds no past, and a structure has one view and little memory. For a formula that
+//! needs more, the system is synthesized again with further internal slots, or under the other view.
+//! It has the same runs, so a run is taken there and back by adding and dropping those slots.
 
 mod past;
 mod tables;
@@ -15,11 +15,11 @@ use kbp_model::tree::{Expr, View};
 use rustc_hash::FxHashMap;
 
 use crate::concrete::{Machine, Trace};
-use crate::error::{Failure, Result};
+use crate::error::Result;
 use crate::limits::Limits;
 use crate::structure::{Purpose, Structure};
 use crate::synthesis::synthesize;
-use crate::{logic, traces};
+use crate::{finite, logic, traces};
 
 /// A formula, and how it is asked.
 #[derive(Clone, Copy)]
@@ -63,6 +63,7 @@ pub(crate) fn with_formula<T>(
         Some(view) => views::purpose(structure, &formula, view)?,
         None => None,
     };
+    let purpose = purpose.or_else(|| memory_needed(structure, &formula));
     let Some(purpose) = purpose.or_else(|| past::purpose(structure, &formula, question.last_time))
     else {
         return work(structure, &formula);
@@ -70,39 +71,52 @@ pub(crate) fn with_formula<T>(
     let kept = structure.derived.take().filter(|kept| kept.0 == purpose);
     let mut derived = match kept {
         Some((_, derived)) => derived,
-        None => Box::new(derive(structure, &purpose)?),
+        None => match derive(structure, &purpose)? {
+            Some(derived) => Box::new(derived),
+            None => return with_formula(structure, question, work),
+        },
     };
     derived.bdds.watch = structure.bdds.watch.clone();
     let answer = with_formula(&mut derived, question, work)
-        .map_err(|failure| projected(traces::with_run(&mut derived, failure), structure));
+        .map_err(|failure| traces::with_run(&mut derived, failure))
+        .map_err(|failure| traces::projected(failure, &structure.instance));
     derived.clear_caches();
     structure.derived = Some((purpose, derived));
     answer
 }
 
-fn derive(structure: &mut Structure, purpose: &Purpose) -> Result<Structure> {
+/// The knowledge of a formula that can be given its memory next. The past inside it comes first.
+fn memory_needed(structure: &Structure, formula: &Formula) -> Option<Purpose> {
+    let mut operators = finite::unproved(structure, formula.nodes());
+    operators.retain(|&operator| !structure.graph[operator].historic);
+    (!operators.is_empty()).then_some(Purpose::Memory(operators))
+}
+
+/// A structure for a purpose, unless this one turns out to serve.
+fn derive(structure: &mut Structure, purpose: &Purpose) -> Result<Option<Structure>> {
     let instance = match *purpose {
         Purpose::Past { ref registers, last_time } => {
             past::instance(structure, registers, last_time)?
         }
         Purpose::View { view, end } => views::instance(structure, view, end)?,
+        Purpose::Memory(ref operators) => {
+            let recalled = [&structure.recalled[..], operators].concat();
+            let mut refined = finite::refined(structure, operators)?;
+            refined.as_mut().unwrap_or(structure).recalled = recalled;
+            return Ok(refined);
+        }
     };
     let limits = Limits { memory: Some(structure.bdds.memory), ..Limits::default() };
-    synthesize(&Arc::new(instance), structure.engine, &limits, &structure.bdds.watch, &mut 0)
-        .map_err(|failure| projected(failure, structure))
+    let mut derived =
+        synthesize(&Arc::new(instance), structure.engine, &limits, &structure.bdds.watch, &mut 0)
+            .map_err(|failure| traces::projected(failure, &structure.instance))?;
+    derived.recalled.clone_from(&structure.recalled);
+    Ok(Some(derived))
 }
 
 /// A copy of the structure's instance, with the formulas that have been added since.
 fn copied(structure: &Structure) -> Instance {
     Instance { graph: structure.graph.clone(), ..Instance::clone(&structure.instance) }
-}
-
-/// The same failure, where a fault's run has only the slots of `onto`.
-fn projected(mut failure: Failure, onto: &Structure) -> Failure {
-    if let Failure::Fault(reached) = &mut failure {
-        reached.trace = traces::repeats::projected(&reached.trace, &onto.instance);
-    }
-    failure
 }
 
 /// A run of the system as one of a structure that may have more slots. If it has a cycle, that

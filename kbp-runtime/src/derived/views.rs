@@ -4,6 +4,7 @@
 //! their tests becomes a table of the answers that synthesis found.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use kbp_model::graph::{NodeId, Op};
 use kbp_model::instance::{Formula, Instance};
@@ -62,6 +63,8 @@ pub(super) fn instance(
     end: Option<usize>,
 ) -> Result<Instance> {
     let mut instance = Instance { view, end, ..super::copied(structure) };
+    // The tables may rest on the memories, but under another view nobody can consult those.
+    Arc::make_mut(&mut instance.layout).memories.clear();
     let mut tables = Tables { clock: Clock::of(structure), records: FxHashMap::default() };
     let mut by_test: BTreeMap<NodeId, Vec<(usize, NodeId)>> = BTreeMap::new();
     for layer in 0..structure.instance.end.unwrap_or(structure.depth()) {

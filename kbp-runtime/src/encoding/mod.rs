@@ -1,7 +1,9 @@
 //! What a point is, and how sets of points are held in BDD variables.
 //!
 //! Under the clock and observation views a point is a state ([`state`]). Under recall it is a
-//! history ([`recall`]). Everything above this module treats the two alike, through [`Encoding`].
+//! history ([`recall`]), if the system ends.
+//!
+//! Everything above this module treats the two alike, through [`Encoding`].
 
 mod circuit;
 mod clusters;
@@ -19,7 +21,6 @@ use std::sync::Arc;
 use kbp_model::graph::{Graph, NodeId};
 use kbp_model::instance::Instance;
 use kbp_model::layout::{AgentId, Layout, SlotId};
-use kbp_model::tree::View;
 use rustc_hash::FxHashMap;
 
 pub(crate) use self::circuit::Circuit;
@@ -168,21 +169,19 @@ pub(crate) fn for_view(
     order: &Order,
     memory: usize,
 ) -> Result<(Box<dyn Encoding>, VariableMap, Vec<Var>)> {
-    let (encoding, (variables, vars)): (Box<dyn Encoding>, _) = match plans.instance.view {
-        View::Recall => (
+    let (encoding, (variables, vars)): (Box<dyn Encoding>, _) = match plans.instance.keeps_history() {
+        true => (
             Box::new(recall::Histories::new(order.basis)),
             recall::variables(plans, order, memory)?,
         ),
-        _ => (Box::<state::States>::default(), state::variables(&plans.instance, order)),
+        false => (Box::<state::States>::default(), state::variables(&plans.instance, order)),
     };
     Ok((encoding, variables, vars))
 }
 
-/// The slots that these agents observe between them, in order.
+/// The slots that these agents observe between them, and those of their memories, in order.
 pub(crate) fn observed(layout: &Layout, agents: &[AgentId]) -> Vec<SlotId> {
-    let agents = agents.iter().map(|&agent| &layout.agents[agent]);
-    let mut slots: Vec<_> = agents.flat_map(|agent| &agent.observed).copied().collect();
-    slots.sort_unstable();
-    slots.dedup();
+    let mut slots = layout.observed_by(agents);
+    slots.extend(layout.memories_of(agents).map(|memory| memory.slot));
     slots
 }

@@ -12,8 +12,8 @@ use super::doubt::{self, Spot};
 use super::{Account, Leg, Reader, Reason};
 use crate::concrete::Trace;
 use crate::error::Result;
-use crate::logic;
 use crate::structure::Structure;
+use crate::{finite, logic, traces};
 
 /// A larger value is left to the table of the run.
 const MOST_SCALARS_SHOWN: usize = 12;
@@ -51,7 +51,9 @@ pub(crate) fn account(
     let mut next = Some(Claim { clause, time, truth });
     while let Some(claim) = next {
         walk.note(&claim);
-        next = walk.deeper(&claim)?;
+        // No memory is kept for knowledge that the whole formula does not depend on.
+        next = (walk.deeper(&claim)?)
+            .filter(|it| finite::unproved(walk.structure, it.clause.cells.to_vec()).is_empty());
     }
     Ok(Account { legs: walk.legs, view: instance.view })
 }
@@ -281,14 +283,12 @@ impl<'s> Walk<'s, '_> {
         spot: Spot,
         formula: NodeId,
     ) -> Result<usize> {
-        let like = self.trace();
-        let trace = Arc::new(crate::traces::continuation(
-            self.structure,
-            spot.time,
-            spot.point,
-            formula,
-            Some(&like),
-        )?);
+        let (like, structure) = (self.trace(), &mut *self.structure);
+        let points = match &spot.beliefs[..] {
+            [] => traces::history(structure, spot.time, spot.point, Some(&like))?,
+            beliefs => traces::alike::through(structure, beliefs, spot.point, &like)?,
+        };
+        let trace = Arc::new(traces::continuation(structure, points, formula)?);
         self.legs.push(Leg::new(doubters.to_vec(), from, spot.time, trace));
         Ok(spot.time)
     }

@@ -13,11 +13,14 @@ use crate::logic;
 use crate::logic::Sets;
 use crate::structure::Structure;
 use crate::structure::points;
+use crate::traces;
 
 /// A point, and a time at which a run has it.
 pub(super) struct Spot {
     pub time: usize,
     pub point: Point,
+    /// Where agents recall for ever: for each time, the states that the run has to go through.
+    pub beliefs: Vec<Bdd>,
 }
 
 /// Among `targets`, the point nearest to a run's that these agents cannot tell from it.
@@ -35,15 +38,23 @@ pub(super) fn look_alike(
         observed.iter().map(move |&slot| (slot, state[slot]))
     };
     let like = trace.point(&structure.plans, time).unwrap_or_default();
+    let beliefs = match structure.instance.recalls_for_ever() {
+        true => traces::alike::beliefs(structure, agents, trace, time)?,
+        false => Vec::new(),
+    };
     for (layer, target) in targets {
-        let mut alike = points::having(structure, *layer, seen(time))?;
+        let mut alike = match beliefs.last() {
+            Some(belief) => belief.clone(),
+            None => points::having(structure, *layer, seen(time))?,
+        };
         for earlier in *structure.encoding().times_held(time).start()..time {
             let then = points::having(structure, earlier, seen(earlier))?;
             alike = structure.bdds.and(&alike, &then)?;
         }
         let found = structure.bdds.all(vec![alike, structure.care(*layer), target.clone()])?;
         if let Some(point) = points::pick(structure, *layer, &found, &like)? {
-            return Ok(Some(Spot { time: if *layer == own_layer { time } else { *layer }, point }));
+            let time = if *layer == own_layer { time } else { *layer };
+            return Ok(Some(Spot { time, point, beliefs }));
         }
     }
     Ok(None)

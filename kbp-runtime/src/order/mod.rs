@@ -8,7 +8,6 @@ mod blocks;
 
 use kbp_model::instance::Instance;
 use kbp_model::layout::{Interval, SlotId};
-use kbp_model::tree::View;
 
 use self::affinity::Affinities;
 
@@ -81,14 +80,14 @@ pub(crate) fn outcomes(instance: &Instance) -> Vec<SlotId> {
     let choice_bits: usize = choices.map(|unknown| graph.unknowns[unknown].range.bits()).sum();
     let bits: usize = slots.iter().map(|&slot| instance.layout.slots[slot].range.bits()).sum();
     let is_worthwhile =
-        instance.view == View::Recall && bits <= OUTCOME_BITS_PER_CHOICE_BIT * choice_bits;
+        instance.keeps_history() && bits <= OUTCOME_BITS_PER_CHOICE_BIT * choice_bits;
     if is_worthwhile { slots } else { Vec::new() }
 }
 
 /// The orders worth trying, the most promising first.
 pub(crate) fn candidates(instance: &Instance) -> Vec<Order> {
     let affinities = Affinities::of(instance);
-    let has_ticks = instance.view == View::Recall && !instance.graph.unknowns.is_empty();
+    let has_ticks = instance.keeps_history() && !instance.graph.unknowns.is_empty();
     let unset = instance.layout.slots.iter().filter(|slot| slot.start.is_none());
     let ticks: &[Ticks] = match unset.map(|slot| slot.range.bits()).sum() {
         _ if !has_ticks => &[Ticks::InPlace],

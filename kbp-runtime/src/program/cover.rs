@@ -8,7 +8,7 @@ use kbp_model::instance::Binding;
 use super::cases::Case;
 use super::condition::{Condition, Formula};
 use super::learn::Learner;
-use super::spell::spelled;
+use super::spell::{spelled, spelled_for_all};
 use super::vocabulary::PLAIN;
 use crate::error::Result;
 
@@ -38,16 +38,23 @@ impl<'l, 'a> Cover<'l, 'a> {
 
     /// The condition for all cases of a test, which are in the order of time.
     pub fn shortest(&mut self, cases: &[usize]) -> Result<Condition> {
-        self.learner.effort = EFFORT_FOR_WHOLE;
+        self.timeless(cases)?.map_or_else(|| self.by_time(cases), Ok)
+    }
+
+    /// The same, if it need neither branch on the time nor list values.
+    pub fn timeless(&mut self, cases: &[usize]) -> Result<Option<Condition>> {
+        let sizes = self.learner.structures.len();
+        self.learner.effort = EFFORT_FOR_WHOLE * sizes as u64;
         if let Some(formula) = self.learner.learn(cases, WHOLE)? {
-            return Ok(Condition::Short(formula));
+            return Ok(Some(Condition::Short(formula)));
         }
-        for parts in self.splits(cases) {
+        // A list of indexes serves no other size.
+        for parts in if self.learner.aim.all_sizes { Vec::new() } else { self.splits(cases) } {
             if let Some(condition) = self.short_for_each(parts)? {
-                return Ok(condition);
+                return Ok(Some(condition));
             }
         }
-        self.by_time(cases)
+        Ok(None)
     }
 
     /// A condition that leaves each static case to itself. A test such as `knows(i == 0)` may be
@@ -94,6 +101,9 @@ impl<'l, 'a> Cover<'l, 'a> {
         if batches.len() == 1 {
             return self.at_one_time(cases);
         }
+        if let Some(condition) = self.by_machine(cases)? {
+            return Ok(condition);
+        }
         let mut stretches: Vec<([usize; 2], Condition)> = Vec::new();
         for batch in batches.into_iter().rev() {
             let time = all[batch[0]].time;
@@ -108,6 +118,21 @@ impl<'l, 'a> Cover<'l, 'a> {
         }
         stretches.reverse();
         Ok(Condition::ByTime(stretches))
+    }
+
+    /// A machine is made to tell all that the time would, so one listing mostly serves all times.
+    fn by_machine(&mut self, cases: &[usize]) -> Result<Option<Condition>> {
+        let (all, structure) = (self.learner.cases, &mut self.learner.structures[0]);
+        if structure.instance.layout.memories.is_empty() {
+            return Ok(None);
+        }
+        let mut each = Vec::new();
+        for (values, part) in parts(all, cases, |_| true) {
+            let part = Vec::from_iter(part.iter().map(|&at| &all[at]));
+            let Some(spelled) = spelled_for_all(structure, &part)? else { return Ok(None) };
+            each.push((values, Condition::Spelled(spelled)));
+        }
+        Ok(Some(Condition::ByValue(each)))
     }
 
     fn at_one_time(&mut self, cases: &[usize]) -> Result<Condition> {

@@ -17,7 +17,7 @@ use super::memory::Clock;
 use super::names::Names;
 use super::proof::Prover;
 use super::sites::{self, Site};
-use super::{Aim, Pruning, inline, known, prune, simplify};
+use super::{Aim, Pruning, endless, inline, known, prune, simplify};
 use crate::error::{Failure, Result};
 use crate::structure::{Runs, Structure};
 
@@ -79,17 +79,19 @@ impl Tests {
         Draft { system, sites, names, instances, cases, conditions }
     }
 
-    /// The pruned system with these conditions, if it is proved to be the implementation.
+    /// The pruned system with these conditions, if it is proved to be the implementation in the
+    /// structures. The cases are theirs, or else those of `cuts`, which have their first ticks.
     pub fn program(
         &self,
         structures: &mut [Structure],
         (cases, conditions): (&[Case], &[Option<Condition>]),
-        aim: Aim,
+        cuts: Option<&[Structure]>,
         pruning: Pruning,
     ) -> Result<Option<System>> {
-        let instances = Vec::from_iter(structures.iter().map(|it| Arc::clone(&it.instance)));
+        let learned = cuts.unwrap_or(structures);
+        let instances = Vec::from_iter(learned.iter().map(|it| Arc::clone(&it.instance)));
         let instances = Vec::from_iter(instances.iter().map(|it| &**it));
-        let (draft, clocks) = (self.draft(&instances, cases, conditions), clocks(structures, aim));
+        let (draft, clocks) = (self.draft(&instances, cases, conditions), clocks(structures));
         let mut provers = Vec::from_iter(structures.iter_mut().map(Prover::new));
         let mut last = None;
         for clock in clocks {
@@ -135,7 +137,7 @@ fn instantiate(system: &System, structures: &mut [Structure]) -> Result<Vec<Inst
 }
 
 /// The ways for a program to tell the time, the simplest first. With one structure, the last is exact.
-fn clocks(structures: &[Structure], aim: Aim) -> Vec<Clock> {
+fn clocks(structures: &[Structure]) -> Vec<Clock> {
     let stopping =
         |most: usize| (1..=most.min(MOST_COUNTED)).map(|last| Clock::Counted { last, again: last });
     match structures.iter().filter_map(|it| it.cycle).max_by_key(|cycle| cycle.start) {
@@ -143,13 +145,6 @@ fn clocks(structures: &[Structure], aim: Aim) -> Vec<Clock> {
             let exact = Clock::Counted { last: cycle.start + cycle.period - 1, again: cycle.start };
             let parity = Clock::Counted { last: 1, again: 0 };
             stopping(cycle.start).chain([parity, exact]).collect()
-        }
-        None if aim == Aim::AllTime => {
-            let parity = Clock::Counted { last: 1, again: 0 };
-            [parity]
-                .into_iter()
-                .chain(stopping(cases::length(&structures[0]).saturating_sub(2)))
-                .collect()
         }
         None => vec![Clock::Given],
     }
@@ -162,23 +157,27 @@ pub(super) fn for_one_size(structure: &mut Structure, pruning: Pruning) -> Resul
         return Ok(System::clone(&written.system));
     }
     let structures = slice::from_mut(structure);
+    let for_ever = Aim { all_time: true, ..Aim::default() };
+    if let Some(system) = endless::with_summaries(structures, for_ever, pruning)? {
+        return Ok(system);
+    }
     let tests = Tests::of(structures)?;
     let mut last = None;
     for care in [Care::WhereItMatters, Care::Everywhere] {
         let cases = tests.cases(structures, care)?;
         let (mut learner, mut conditions) =
-            (Learner::new(structures, &cases, Aim::OneSize), Vec::new());
+            (Learner::new(structures, &cases, Aim::default()), Vec::new());
         for own in tests.by_site(&cases) {
             let mut cover = Cover::new(&mut learner);
             let find = if care == Care::Everywhere { Cover::safest } else { Cover::shortest };
             conditions.push((!own.is_empty()).then(|| find(&mut cover, &own)).transpose()?);
         }
         if let Some(system) =
-            tests.program(structures, (&cases, &conditions), Aim::OneSize, pruning)?
+            tests.program(structures, (&cases, &conditions), None, pruning)?
         {
             return Ok(system);
         }
-        let clock = clocks(structures, Aim::OneSize).pop().unwrap_or(Clock::Given);
+        let clock = clocks(structures).pop().unwrap_or(Clock::Given);
         last = Some(tests.draft(&[&written], &cases, &conditions).assemble(clock));
     }
     // The choices of a step were too many to compare. But each condition is now proved to equal

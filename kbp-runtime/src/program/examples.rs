@@ -27,11 +27,13 @@ struct Reader {
 
 impl Reader {
     fn new(structure: &Structure, agent: usize, time: usize) -> Result<Self> {
-        let usable = &structure.instance.layout.agents[agent].usable;
+        let layout = &structure.instance.layout;
+        let mut usable = layout.agents[agent].usable.clone();
+        usable.extend(layout.memories_of(&[agent]).map(|memory| memory.slot));
         let words: Vec<_> = usable.iter().map(|&slot| structure.slot(time, slot)).collect();
         let bits = structure.bdds.export(&Vec::from_iter(words.iter().flat_map(|it| it.bits())))?;
         let widths = words.iter().map(|word| word.bits().len());
-        Ok(Self { bits, slots: usable.iter().copied().zip(widths).collect() })
+        Ok(Self { bits, slots: usable.into_iter().zip(widths).collect() })
     }
 
     fn state(&self, structure: &Structure, point: &[u64]) -> Vec<i64> {

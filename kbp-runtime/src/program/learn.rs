@@ -33,7 +33,7 @@ const CHEAP: u32 = 5 * PLAIN;
 pub(super) struct Learner<'a> {
     pub structures: &'a mut [Structure],
     pub cases: &'a [Case],
-    aim: Aim,
+    pub aim: Aim,
     instances: Vec<Arc<Instance>>,
     words: Vec<Words>,
     examples: Examples,
@@ -67,7 +67,7 @@ impl<'a> Learner<'a> {
             let from = Standpoint::of(&self.instances[case.size].layout, case.agent, &case.statics);
             let mut terms = comparisons.iter().flat_map(|it| it.left.iter().chain(&it.right));
             let is_at_hand = terms.all(|term| match term {
-                Term::Time | Term::Param(_) => true,
+                Term::Time | Term::Param(_) | Term::Machine => true,
                 Term::Static(name) => from.value_of(name).is_some(),
                 Term::Now(quantity) => quantity.slots(from).is_some(),
                 Term::Kept { summary, .. } => {
@@ -128,7 +128,7 @@ impl<'a> Learner<'a> {
                 break;
             }
             let words =
-                Vocabulary::new(columns, &rows, self.aim == Aim::AllSizes, &mut self.effort);
+                Vocabulary::new(columns, &rows, self.aim.all_sizes, &mut self.effort);
             let Vocabulary { atoms, all, true_words, .. } = &words;
             let mut search =
                 Search { atoms, all, true_words: *true_words, effort: &mut self.effort };
@@ -197,7 +197,7 @@ impl<'a> Learner<'a> {
     /// What all the cases can speak of with no memory, and what with it.
     fn columns(&self, cases: &[usize]) -> (Vec<Column>, Vec<Column>) {
         let cases: Vec<_> = cases.iter().map(|&case| &self.cases[case]).collect();
-        let (first, for_all_sizes) = (cases[0], self.aim == Aim::AllSizes);
+        let (first, for_all_sizes) = (cases[0], self.aim.all_sizes);
         let instance = &self.instances[first.size];
         let mut seen = FxHashSet::default();
         let distinct = cases.iter().filter(|case| {
@@ -216,12 +216,18 @@ impl<'a> Learner<'a> {
         let is_family = instance.system.protocols[at.agent.protocol].family.is_some();
 
         let mut plain = Vec::new();
-        let has_time = instance.end.is_some() && self.aim != Aim::AllTime;
+        let has_time = instance.end.is_some() && !self.aim.all_time;
         plain.push(Column {
             term: Term::Time,
             sort: Sort::Int,
             cost: if has_time { 2 } else { 8 },
         });
+        let has_memory = |case: &&Case| {
+            self.instances[case.size].layout.memories_of(&[case.agent]).next().is_some()
+        };
+        if !for_all_sizes && cases.iter().any(has_memory) {
+            plain.push(Column { term: Term::Machine, sort: Sort::Int, cost: 1 });
+        }
         let params = (0..instance.params.len()).filter(|_| for_all_sizes);
         plain.extend(params.map(|it| Column { term: Term::Param(it), sort: Sort::Int, cost: 0 }));
         let mut indexes = Vec::new();

@@ -13,7 +13,7 @@ use kbp_model::walk;
 use super::names::Names;
 use super::quantity::{Index, Scribe, Standpoint};
 use super::summary::{Event, Kind, Mark, Summary};
-use super::syntax;
+use super::{machine, syntax};
 
 /// How a program tells the time.
 #[derive(Clone, Copy)]
@@ -39,6 +39,8 @@ pub(super) struct Memory<'a> {
     clock: Clock,
     /// The variable for a [`Clock::Counted`], once it is needed.
     round: Option<String>,
+    /// The variable for the members' machines, once it is needed.
+    machine: Option<String>,
     kept: BTreeMap<Summary, Kept>,
     /// For each count that is only compared with constants, a value past which it need not go.
     enough: BTreeMap<Summary, Option<i64>>,
@@ -53,8 +55,8 @@ impl<'a> Memory<'a> {
         counter: &'a str,
         clock: Clock,
     ) -> Self {
-        let (round, kept, enough, abbreviations) = Default::default();
-        Self { instances, protocol, names, counter, clock, round, kept, enough, abbreviations }
+        let (round, machine, kept, enough, abbreviations) = Default::default();
+        Self { instances, protocol, names, counter, clock, round, machine, kept, enough, abbreviations }
     }
 
     /// Notes that a summary is compared with this constant, or with something else.
@@ -68,6 +70,11 @@ impl<'a> Memory<'a> {
             return ExprKind::Time.into();
         }
         syntax::name(self.round.get_or_insert_with(|| self.names.first_free(&["round", "tick"])))
+    }
+
+    pub fn machine(&mut self) -> Expr {
+        let names = &mut self.names;
+        syntax::name(self.machine.get_or_insert_with(|| names.first_free(&["memory", "state"])))
     }
 
     /// Abbreviates an expression that is used more than once.
@@ -249,6 +256,11 @@ impl<'a> Memory<'a> {
                 _ => ExprKind::If(vec![(counts, new)], syntax::name(&name).into()).into(),
             };
             self.abbreviations.insert(0, (current, value));
+        }
+        if let Some(name) = &self.machine {
+            let (var, value) = machine::declare(self.instances[0], self.protocol, name);
+            protocol.vars.push(var);
+            updates.push(next(name, value));
         }
         if let (Some(name), Clock::Counted { last, again }) = (&self.round, self.clock) {
             let ([last, again], now) = ([last, again].map(|it| it as i64), syntax::name(name));

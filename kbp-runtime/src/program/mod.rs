@@ -18,11 +18,13 @@ mod cover;
 mod decisions;
 mod derive;
 mod edits;
+mod endless;
 mod examples;
 mod inline;
 mod known;
 mod learn;
 mod lines;
+mod machine;
 mod memory;
 mod names;
 mod proof;
@@ -50,14 +52,12 @@ pub(crate) use self::sizes::for_sizes;
 use crate::error::Result;
 use crate::structure::Structure;
 
-/// What a program is wanted for.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Aim {
-    /// For just the structure at hand. There always is one.
-    OneSize,
-    AllSizes,
-    /// For a system that never ends, of which the structure has the first ticks.
-    AllTime,
+/// What a condition is wanted for, besides the cases at hand.
+#[derive(Clone, Copy, Default)]
+struct Aim {
+    all_sizes: bool,
+    /// The system never ends, and the structures have its first ticks.
+    all_time: bool,
 }
 
 /// What is taken out of a program if it makes no difference on any run.
@@ -110,6 +110,7 @@ fn title(instance: &Instance) -> String {
 pub(crate) fn standard(structure: &mut Structure, pruning: Pruning) -> Result<Standard> {
     let instance = Arc::clone(&structure.instance);
     let system = derive::for_one_size(structure, pruning)?;
+    let ever = if instance.recalls_for_ever() { ", for all time" } else { "" };
     let only = if instance.params.is_empty() { "" } else { ", for these params only" };
-    Ok(Standard::new(system, &instance, vec![format!("{}{only}.", title(&instance))]))
+    Ok(Standard::new(system, &instance, vec![format!("{}{ever}{only}.", title(&instance))]))
 }

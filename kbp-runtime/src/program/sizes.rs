@@ -12,7 +12,7 @@ use super::cover::WHOLE;
 use super::derive::Tests;
 use super::learn::Learner;
 use super::proof::Prover;
-use super::{Aim, Pruning, Standard, title};
+use super::{Aim, Pruning, Standard, endless, title};
 use crate::error::{Failure, Result};
 use crate::structure::Structure;
 
@@ -123,11 +123,16 @@ fn span(values: &[i64]) -> String {
 
 /// One system that is proved to be the implementation in each structure.
 fn rule(structures: &mut [Structure], varied: &[usize]) -> Result<System> {
+    let aim = Aim { all_sizes: true, all_time: false };
+    let for_ever = Aim { all_time: true, ..aim };
+    if let Some(system) = endless::with_summaries(structures, for_ever, Pruning::Conditions)? {
+        return Ok(system);
+    }
     let tests = Tests::of(structures)?;
     for care in [Care::WhereItMatters, Care::Everywhere] {
         let cases = tests.cases(structures, care)?;
         let (mut learner, mut conditions) =
-            (Learner::new(structures, &cases, Aim::AllSizes), Vec::new());
+            (Learner::new(structures, &cases, aim), Vec::new());
         for (site, own) in tests.sites.iter().zip(tests.by_site(&cases)) {
             learner.effort = EFFORT;
             if own.is_empty() {
@@ -148,7 +153,7 @@ fn rule(structures: &mut [Structure], varied: &[usize]) -> Result<System> {
         }
         // What the user wrote may matter at other sizes, even if it does not at these.
         let found =
-            tests.program(structures, (&cases, &conditions), Aim::AllSizes, Pruning::Conditions)?;
+            tests.program(structures, (&cases, &conditions), None, Pruning::Conditions)?;
         if let Some(system) = found {
             return Ok(system);
         }

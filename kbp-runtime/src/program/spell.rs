@@ -12,6 +12,7 @@ use super::summary::{Kind, Summary};
 use super::syntax::{self, choice};
 use super::term::Term;
 use super::write::Pen;
+use crate::encoding::Seen;
 use crate::engine::{Bdd, Diagram, Edge, Var};
 use crate::error::Result;
 use crate::structure::{Structure, points};
@@ -38,22 +39,49 @@ pub(super) struct Spelled {
 }
 
 pub(super) fn spelled(structure: &mut Structure, case: &Case) -> Result<Spelled> {
+    let (seen, sets) = points::as_observed(structure, case.agent, case.time, case.points.clone())?;
+    separating(structure, case, seen, sets)
+}
+
+/// Where points are states: one listing for an agent's cases at several times, if they agree.
+pub(super) fn spelled_for_all(
+    structure: &mut Structure,
+    cases: &[&Case],
+) -> Result<Option<Spelled>> {
+    let (mut seen, mut all) = (Vec::new(), [Bdd::FALSE, Bdd::FALSE]);
+    for case in cases {
+        let sets;
+        (seen, sets) = points::as_observed(structure, case.agent, case.time, case.points.clone())?;
+        all = [structure.bdds.or(&all[0], &sets[0])?, structure.bdds.or(&all[1], &sets[1])?];
+    }
+    if structure.bdds.intersect(&all[0], &all[1])? {
+        return Ok(None);
+    }
+    separating(structure, cases[cases.len() - 1], seen, all).map(Some)
+}
+
+/// Tells the observations where a test fails from those where it holds.
+fn separating(
+    structure: &mut Structure,
+    case: &Case,
+    seen: Vec<Seen>,
+    [mut no, mut yes]: [Bdd; 2],
+) -> Result<Spelled> {
     let layout = Arc::clone(&structure.instance.layout);
-    let (seen, [mut no, mut yes]) =
-        points::as_observed(structure, case.agent, case.time, case.points.clone())?;
     let mut features = Vec::new();
     // The oldest are tried first, so that little has to be stored.
     for (slot, time, vars) in seen {
         let (wider_yes, wider_no) =
             (structure.bdds.exists(&yes, &vars)?, structure.bdds.exists(&no, &vars)?);
         if structure.bdds.intersect(&wider_yes, &wider_no)? {
-            let quantity = Quantity::of_slot(Standpoint::of(&layout, case.agent, &[]), slot);
+            let quantity = || Quantity::of_slot(Standpoint::of(&layout, case.agent, &[]), slot);
             let term = match time < case.time {
+                _ if !layout.declared_slots().contains(&slot) => Term::Machine,
                 true => Term::Kept {
-                    summary: Summary::of(Kind::At(time), &quantity, None),
+                    summary: Summary::of(Kind::At(time), &quantity(), None),
                     is_current: false,
                 },
-                false => Term::Now(quantity),
+                false => Term::Now(quantity()),
             };
             features.push(Feature {
                 term,

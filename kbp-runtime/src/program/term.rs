@@ -20,6 +20,8 @@ pub(super) enum Term {
         summary: Summary,
         is_current: bool,
     },
+    /// The state of the machine that the agent has as its memory; with none, 0.
+    Machine,
     /// The family's index, the variable of a `for` or a fold, or a value that is held fixed.
     Static(String),
     Param(usize),
@@ -35,6 +37,7 @@ impl Term {
         let slots = |quantity: &Quantity| quantity.slots(at).unwrap_or_default();
         match self {
             Self::Time => case.time as i64,
+            Self::Machine => machine(instance, case).map_or(0, |slot| states[0][slot]),
             Self::Param(position) => instance.params[*position],
             Self::Static(name) => at.value_of(name).unwrap_or(0),
             Self::Now(quantity) => read(quantity, &slots(quantity), states.len() - 1),
@@ -61,6 +64,10 @@ impl Term {
     }
 }
 
+fn machine(instance: &Instance, case: &Case) -> Option<SlotId> {
+    instance.layout.memories_of(&[case.agent]).next().map(|memory| memory.slot)
+}
+
 /// The values of terms in one structure.
 #[derive(Default)]
 pub(super) struct Words {
@@ -78,6 +85,8 @@ impl Words {
             Term::Time | Term::Param(_) | Term::Static(_) => {
                 Ok(Word::constant(term.value(&instance, case, &[]).into()))
             }
+            Term::Machine => Ok(machine(&instance, case)
+                .map_or(Word::constant(0), |slot| structure.slot(case.time, slot))),
             Term::Now(quantity) => self.now(structure, quantity, at, case.time),
             Term::Kept { summary, is_current } => {
                 let slots = summary.source.slots(at).unwrap_or_default();

@@ -114,6 +114,7 @@ impl Pen<'_, '_> {
     pub fn term(&mut self, term: &Term) -> Expr {
         match term {
             Term::Time => self.memory.time(),
+            Term::Machine => self.memory.machine(),
             Term::Param(at) => syntax::name(&self.scribe.instance.system.params[*at].name.text),
             Term::Static(name) => static_expr(name),
             Term::Now(quantity) => {
@@ -132,7 +133,7 @@ impl Pen<'_, '_> {
     fn sort(&self, term: &Term) -> Sort {
         let at = self.scribe.at;
         match term {
-            Term::Time | Term::Param(_) => Sort::Int,
+            Term::Time | Term::Param(_) | Term::Machine => Sort::Int,
             Term::Static(name) => (at.statics.iter().find(|it| it.name == *name))
                 .map_or(Sort::Int, |binding| binding.sort.clone()),
             Term::Now(quantity) => quantity.scalar(at).sort,
@@ -157,7 +158,7 @@ impl Pen<'_, '_> {
 
     fn is_least(&self, terms: &[Term], value: i64) -> bool {
         match terms {
-            [Term::Time] => value == 0,
+            [Term::Time | Term::Machine] => value == 0,
             [Term::Now(quantity)] => {
                 matches!(self.scribe.bounds(quantity)[0].kind, ExprKind::Int(low) if low == value)
             }

@@ -37,6 +37,8 @@ pub(crate) enum Purpose {
         registers: Vec<NodeId>,
         last_time: usize,
     },
+    /// To have the memory that these knowledge operators need.
+    Memory(Vec<NodeId>),
     View {
         view: View,
         end: Option<usize>,
@@ -78,6 +80,8 @@ pub(crate) struct Structure {
     pub fair: Option<Vec<Bdd>>,
     /// The structure that was last derived from this one.
     pub derived: Option<(Purpose, Box<Structure>)>,
+    /// Where agents recall for ever: the operators that are proved right on the fair runs.
+    pub recalled: Vec<NodeId>,
     encoding: Box<dyn Encoding>,
     layers: Vec<Layer>,
     /// The place in `layers`, after all others, of one that holds the points of all times.
@@ -108,6 +112,7 @@ impl Structure {
             fair: None,
             engine,
             derived: None,
+            recalled: Vec::new(),
             encoding,
             layers: Vec::new(),
             pool: None,

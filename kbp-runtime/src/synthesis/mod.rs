@@ -7,10 +7,29 @@
 mod cost;
 mod portfolio;
 
+use std::sync::Arc;
+
+use kbp_model::instance::Instance;
+
 pub(crate) use self::portfolio::synthesize;
+use crate::concrete::Plans;
+use crate::engine::Engine;
 use crate::error::Result;
+use crate::limits::{Limits, Watch};
 use crate::structure::Structure;
-use crate::{logic, traces};
+use crate::{logic, order, traces};
+
+/// A structure with no layer yet, in the most promising order, for those who [`step`] it themselves.
+pub(crate) fn unstarted(
+    instance: &Arc<Instance>,
+    engine: Engine,
+    limits: &Limits,
+    watch: &Watch,
+) -> Result<Structure> {
+    let (plans, orders) = (Arc::new(Plans::new(instance)), order::candidates(instance));
+    let order = &orders[watch.forced.order.unwrap_or(0) % orders.len()];
+    Structure::new(&plans, order, engine, limits.memory(), watch.clone())
+}
 
 /// Adds one layer: the induction step of the paper's construction, or its base.
 fn extend(structure: &mut Structure) -> Result<()> {

@@ -1,5 +1,6 @@
 //! Runs that are picked out of a structure, and the values of expressions on them.
 
+pub(crate) mod alike;
 mod lasso;
 mod reader;
 pub(crate) mod repeats;
@@ -9,6 +10,7 @@ mod solve;
 use std::sync::Arc;
 
 use kbp_model::graph::{Node, NodeId};
+use kbp_model::instance::Instance;
 
 pub(crate) use self::reader::Reader;
 pub(crate) use self::search::{
@@ -18,6 +20,7 @@ pub(crate) use self::solve::{fitting, solve, solve_choice};
 use crate::concrete::{Machine, Point, Trace};
 use crate::encoding::Circuit;
 use crate::encoding::operation::Operands;
+use crate::engine::Bdd;
 use crate::error::{Failure, FaultSite, Reached, Result};
 use crate::logic;
 use crate::structure::{Structure, points};
@@ -29,6 +32,18 @@ pub(crate) fn history(
     point: Point,
     like: Option<&Trace>,
 ) -> Result<Vec<Point>> {
+    let among = |structure: &Structure, time| structure.set(structure.layer_at(time));
+    history_among(structure, time, point, like, &among)
+}
+
+/// The same, within a set for each time. Each point of a set follows one of the set before.
+fn history_among(
+    structure: &mut Structure,
+    time: usize,
+    point: Point,
+    like: Option<&Trace>,
+    among: &dyn Fn(&Structure, usize) -> Bdd,
+) -> Result<Vec<Point>> {
     let mut points = vec![point];
     for time in (0..time).rev() {
         let (layer, later) = (structure.layer_at(time), &points[points.len() - 1]);
@@ -36,7 +51,7 @@ pub(crate) fn history(
             Some(later[..structure.variables.point_size(layer)].to_vec())
         } else {
             let target = points::singleton(structure, later)?;
-            let before = structure.pre(layer, &target, &structure.set(layer))?;
+            let before = structure.pre(layer, &target, &among(structure, time))?;
             let like = like.and_then(|like| like.point(&structure.plans, time));
             points::pick(structure, layer, &before, like.as_ref().unwrap_or(later))?
         };
@@ -77,6 +92,14 @@ pub(crate) fn states_held(
 pub(crate) fn with_run(structure: &mut Structure, failure: Failure) -> Failure {
     let Failure::Faulty(site) = failure else { return failure };
     reach(structure, *site).map_or_else(|other| other, |reached| Failure::Fault(Box::new(reached)))
+}
+
+/// The same failure, where a fault's run has only the slots of `onto`.
+pub(crate) fn projected(mut failure: Failure, onto: &Instance) -> Failure {
+    if let Failure::Fault(reached) = &mut failure {
+        reached.trace = repeats::projected(&reached.trace, onto);
+    }
+    failure
 }
 
 fn reach(structure: &mut Structure, site: FaultSite) -> Result<Reached> {

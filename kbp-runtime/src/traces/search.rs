@@ -218,20 +218,15 @@ pub(crate) fn witness(
     Ok(Some(Path { points, loops_to: Some(stem.len()) }))
 }
 
-/// A fair run on which a formula holds at `time`, where it is at `point`. Before that it stays as
-/// near as it can to `like`.
+/// A run that starts with these points, and on which a formula holds at the last of them.
 pub(crate) fn continuation(
     structure: &mut Structure,
-    time: usize,
-    point: Point,
+    mut earlier: Vec<Point>,
     formula: NodeId,
-    like: Option<&Trace>,
 ) -> Result<Trace> {
-    let start = points::singleton(structure, &point)?;
-    let path = witness(structure, structure.layer_at(time), &start, formula)?
+    let start = points::singleton(structure, &earlier.pop().unwrap_or_default())?;
+    let path = witness(structure, structure.layer_at(earlier.len()), &start, formula)?
         .expect("the formula holds on some run through the point");
-    let mut earlier = super::history(structure, time, point, like)?;
-    earlier.pop();
     path.trace(structure, earlier)
 }
 

@@ -64,10 +64,15 @@ struct Gathering {
 }
 
 impl Gathering {
-    fn new(structure: &Structure, layer: usize) -> Self {
+    fn new(structure: &Structure, layer: usize) -> Result<Self> {
+        if structure.instance.recalls_for_ever() {
+            let message = "under recall the worlds are histories, and a system that never ends \
+                           keeps none; set a horizon to draw them";
+            return Err(Failure::Refused(message.into()));
+        }
         let left = structure.peers(layer).into_iter().map(|peer| (peer, structure.set(peer)));
         let declared = structure.instance.layout.declared_slots().collect();
-        Self { worlds: Vec::new(), declared, left: left.collect() }
+        Ok(Self { worlds: Vec::new(), declared, left: left.collect() })
     }
 
     fn add(&mut self, structure: &mut Structure, world: World) -> Result<()> {
@@ -108,7 +113,7 @@ pub(crate) fn whole(
     if let Some(end) = structure.instance.end.filter(|&end| time > end) {
         return Err(Failure::Refused(format!("the system ends at time {end}, before time {time}")));
     }
-    let mut all = Gathering::new(structure, structure.layer_at(time));
+    let mut all = Gathering::new(structure, structure.layer_at(time))?;
     while let Some((layer, left)) = all.left.iter().find(|left| !left.1.is_false()).cloned() {
         if all.worlds.len() == most {
             return Ok(None);
@@ -139,7 +144,7 @@ pub(crate) fn neighbourhood(
 ) -> Result<Neighbourhood> {
     let (actual, layout) =
         (World::actual(structure, trace, time)?, structure.instance.layout.clone());
-    let mut all = Gathering::new(structure, structure.layer_at(time));
+    let mut all = Gathering::new(structure, structure.layer_at(time))?;
     all.add(structure, actual)?;
     let (mut opened, mut left_out, mut cut_at) = (FxHashSet::default(), Vec::new(), None);
     let mut ring = 0..1;

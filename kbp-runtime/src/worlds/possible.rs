@@ -11,7 +11,7 @@ use crate::concrete::{Rows, Trace};
 use crate::encoding::primed;
 use crate::engine::Bdd;
 use crate::error::{Failure, Result};
-use crate::explain;
+use crate::{explain, traces};
 use crate::logic::{self, Sets};
 use crate::structure::{Structure, points};
 use crate::value::Value;
@@ -30,6 +30,10 @@ fn possible_points(
         return Err(Failure::Refused(format!(
             "no fair run goes on from time {time} of this run, and only fair runs are thought possible"
         )));
+    }
+    if structure.instance.recalls_for_ever() {
+        let belief = traces::alike::beliefs(structure, &[agent], trace, time)?.swap_remove(time);
+        return Ok(vec![(layer, structure.bdds.and(&belief, &structure.care(layer))?)]);
     }
     let observed = structure.instance.layout.agents[agent].observed.clone();
     let alike = structure
