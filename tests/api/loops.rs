@@ -3,7 +3,7 @@
 use kbp::untyped::{self, Partial, System};
 use kbp::{Error, Model, View};
 
-use crate::support::{VIEWS, mistake, on_each_engine};
+use crate::support::{VIEWS, on_each_engine};
 
 const ELECTION: &str = include_str!("../../models/election.kbp");
 const ROBOT: &str = include_str!("../../models/robot.kbp");
@@ -64,9 +64,7 @@ fn a_run_goes_on_far_beyond_the_cycle() {
 }
 
 #[test]
-fn recall_needs_a_horizon_which_gives_what_repeat_does() {
-    let refusal = mistake(looping(ROBOT).view(View::Recall).synthesize()).to_string();
-    assert!(refusal.contains("view clock") && refusal.contains("--steps"), "{refusal}");
+fn a_horizon_gives_what_repeat_does() {
     for view in VIEWS {
         let cut = looping(ROBOT).view(view).steps(8).synthesize().unwrap();
         let bounded = untyped::model("robot.kbp", ROBOT).view(view).synthesize().unwrap();

@@ -4,6 +4,7 @@ mod agents;
 mod checking;
 mod data;
 mod embedding;
+mod endless;
 mod faults;
 mod generated;
 mod known_answers;

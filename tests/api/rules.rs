@@ -59,7 +59,7 @@ fn floodset_waits_for_the_lesser_of_two_bounds() {
     let program = model("floodset").program_for([("N", 3..=5), ("T", 1..=2)]).unwrap();
     assert!(code(&program, "Node").contains("time >= min(T + 1, N - 1)"), "{program}");
     assert_one_short_step(&program, "Node", 135);
-    let heading = "// Proved for N = 3..=5, T = 1..=2, V = 2.\n// Then tried at N = 6, T = 3,";
+    let heading = "// Proved for N = 3..=5, T = 1..=2, V = 2.\n// Then tried at N = 6, T = 3;";
     assert!(program.to_string().contains(heading), "{program}");
     let claim = "always(time < T + 2 ==> forall(a in 0..N, Node[a].decision == V ==>
         forall(d in 0..=V, next(Node[a].decision == d)

@@ -82,6 +82,20 @@ fn loops_choices_and_odd_names_act_as_simulated() {
 }
 
 #[test]
+fn loops_under_recall_act_as_simulated() {
+    let mut comparison = Comparison::new("endless");
+    for (name, text) in [
+        ("looping", include_str!("systems/looping.kbp").to_owned()),
+        ("robot", include_str!("../../models/robot.kbp").replace("repeat STEPS", "loop")),
+        ("sequence", include_str!("../../models/sequence.kbp").replace("repeat ROUNDS", "loop")),
+    ] {
+        let system = untyped::model(name, &text).view(View::Recall).synthesize().unwrap();
+        comparison.add(name, &text, &system, RUNS / 5);
+    }
+    comparison.assert_agreement();
+}
+
+#[test]
 fn data_and_branches_act_as_simulated() {
     let mut comparison = Comparison::new("data");
     let text = include_str!("systems/data.kbp");

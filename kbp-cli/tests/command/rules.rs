@@ -29,3 +29,33 @@ fn no_rule_is_status_3_and_bad_sizes_are_status_2() {
         piped(&[&["synth", "-"], arguments].concat(), primes).assert_stops(2, fragment);
     }
 }
+
+#[test]
+fn a_loop_under_recall_is_printed_checked_and_run_or_is_status_3() {
+    let system = model("sequence.kbp").replace("repeat ROUNDS", "loop");
+    let program = piped(&["synth", "-"], &system).result();
+    assert!(program.contains("under the recall view, proved for all time"), "{program}");
+    for text in [&system, &program] {
+        assert!(piped(&["check", "-"], text).result().contains("never_common: holds"));
+        assert!(piped(&["run", "-"], text).result().contains("Sender: Send(0, "));
+        assert!(piped(&["export", "-"], text).result().contains("pub struct Sender {"));
+    }
+    let wide = "system wide { environment { var x: 0..1000000; var y: bool; }
+        protocol A { observes x; actions Go; loop { step { if knows(y) { emit Go; } } } } }";
+    piped(&["synth", "-"], wide).assert_stops(3, "no finite implementation of `wide`");
+}
+
+#[test]
+fn imported_models_are_printed_and_exported() {
+    for file in ["import/crossing.ispl", "import/election.mck", "import/muddy.mck"] {
+        let verdicts = |output: &str| {
+            let ends = output.lines().filter_map(|line| line.rsplit(' ').next());
+            Vec::from_iter(ends.filter(|&end| end == "holds" || end == "fails").map(str::to_owned))
+        };
+        let (program, own) =
+            (kbp(&["synth", file]).stdout, verdicts(&kbp(&["check", file]).stdout));
+        assert!(!own.is_empty());
+        assert_eq!(verdicts(&piped(&["check", "-"], program).result()), own, "{file}");
+        assert!(kbp(&["export", file]).result().contains("pub fn act("));
+    }
+}

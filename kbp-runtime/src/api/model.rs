@@ -17,9 +17,9 @@ use super::session::Session;
 use super::validate::{spec_named, validate_formula};
 use super::{Error, Implementation, Profile, System};
 use crate::engine::Engine;
+use crate::finite::synthesize;
 use crate::ledger::{Ledger, Task};
 use crate::limits::{Cancel, Forced, Limits, Progress, Stage};
-use crate::finite::synthesize;
 
 /// A system with its params and settings, ready for [`synthesize`](Self::synthesize).
 ///

@@ -7,10 +7,10 @@ use kbp_model::limits::with_deep_stack;
 
 use super::{Error, Model, Program, System};
 use crate::error::Failure;
+use crate::finite::synthesize;
 use crate::ledger::{Ledger, Task};
 use crate::limits::{Limits, Progress, Stage};
 use crate::program;
-use crate::finite::synthesize;
 
 /// All the sizes are held in memory at once.
 const MOST_SIZES: usize = 256;

@@ -7,9 +7,9 @@ use kbp_model::instantiate::{Clause, Examiner, Shape};
 use kbp_model::tree::{Expr, Modality};
 
 use crate::error::Result;
-use crate::{finite, logic};
 use crate::structure::Structure;
 use crate::traces::is_satisfiable;
+use crate::{finite, logic};
 
 /// Definitions can double a formula's text again and again, so only so many parts are looked at.
 const MOST_PARTS: usize = 100_000;

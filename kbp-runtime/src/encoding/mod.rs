@@ -169,7 +169,8 @@ pub(crate) fn for_view(
     order: &Order,
     memory: usize,
 ) -> Result<(Box<dyn Encoding>, VariableMap, Vec<Var>)> {
-    let (encoding, (variables, vars)): (Box<dyn Encoding>, _) = match plans.instance.keeps_history() {
+    let (encoding, (variables, vars)): (Box<dyn Encoding>, _) = match plans.instance.keeps_history()
+    {
         true => (
             Box::new(recall::Histories::new(order.basis)),
             recall::variables(plans, order, memory)?,

@@ -172,9 +172,7 @@ pub(super) fn for_one_size(structure: &mut Structure, pruning: Pruning) -> Resul
             let find = if care == Care::Everywhere { Cover::safest } else { Cover::shortest };
             conditions.push((!own.is_empty()).then(|| find(&mut cover, &own)).transpose()?);
         }
-        if let Some(system) =
-            tests.program(structures, (&cases, &conditions), None, pruning)?
-        {
+        if let Some(system) = tests.program(structures, (&cases, &conditions), None, pruning)? {
             return Ok(system);
         }
         let clock = clocks(structures).pop().unwrap_or(Clock::Given);

@@ -127,8 +127,7 @@ impl<'a> Learner<'a> {
             if rows.windows(2).any(|pair| pair[0].0 == pair[1].0) {
                 break;
             }
-            let words =
-                Vocabulary::new(columns, &rows, self.aim.all_sizes, &mut self.effort);
+            let words = Vocabulary::new(columns, &rows, self.aim.all_sizes, &mut self.effort);
             let Vocabulary { atoms, all, true_words, .. } = &words;
             let mut search =
                 Search { atoms, all, true_words: *true_words, effort: &mut self.effort };

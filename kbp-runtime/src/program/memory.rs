@@ -56,7 +56,18 @@ impl<'a> Memory<'a> {
         clock: Clock,
     ) -> Self {
         let (round, machine, kept, enough, abbreviations) = Default::default();
-        Self { instances, protocol, names, counter, clock, round, machine, kept, enough, abbreviations }
+        Self {
+            instances,
+            protocol,
+            names,
+            counter,
+            clock,
+            round,
+            machine,
+            kept,
+            enough,
+            abbreviations,
+        }
     }
 
     /// Notes that a summary is compared with this constant, or with something else.

@@ -101,16 +101,14 @@ impl Standard {
 
 /// The first words of every heading.
 fn title(instance: &Instance) -> String {
-    format!(
-        "The implementation of `{}` under the {} view",
-        instance.system.name.text, instance.view
-    )
+    let (name, view) = (&instance.system.name.text, instance.view);
+    let ever = if instance.recalls_for_ever() { ", proved for all time" } else { "" };
+    format!("The implementation of `{name}` under the {view} view{ever}")
 }
 
 pub(crate) fn standard(structure: &mut Structure, pruning: Pruning) -> Result<Standard> {
     let instance = Arc::clone(&structure.instance);
     let system = derive::for_one_size(structure, pruning)?;
-    let ever = if instance.recalls_for_ever() { ", for all time" } else { "" };
     let only = if instance.params.is_empty() { "" } else { ", for these params only" };
-    Ok(Standard::new(system, &instance, vec![format!("{}{ever}{only}.", title(&instance))]))
+    Ok(Standard::new(system, &instance, vec![format!("{}{only}.", title(&instance))]))
 }

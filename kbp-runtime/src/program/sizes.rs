@@ -46,58 +46,64 @@ pub(crate) fn for_sizes(
     let mut heading =
         vec![format!("{}.", title(&first)), format!("Proved for {}.", ranges.join(", "))];
 
+    let mut larger: Vec<Structure> = Vec::new();
     loop {
         let system = rule(&mut structures, varied)?;
-        let mut largest = first.params.clone();
-        for &param in varied {
-            largest[param] = values(&structures, param).pop().unwrap_or(0);
-        }
-        // All params grow together if they can, since one often has to stay below another.
-        let mut larger = None;
-        let singles = growing.chunks(1).filter(|_| growing.len() > 1);
-        for raised in
-            [if growing.is_empty() { varied } else { &growing }].into_iter().chain(singles)
-        {
-            let mut params = largest.clone();
-            raised.iter().for_each(|&param| params[param] = params[param].saturating_add(1));
-            larger = trial(&params)?;
-            if larger.is_some() {
-                break;
+        if larger.is_empty() {
+            let mut largest = first.params.clone();
+            for &param in varied {
+                largest[param] = values(&structures, param).pop().unwrap_or(0);
+            }
+            // One param often has to stay below another, and a rule often turns on how far.
+            let singles = growing.chunks(1).filter(|_| growing.len() > 1);
+            let together = if growing.is_empty() { varied } else { &growing };
+            for raised in [together].into_iter().chain(singles) {
+                let mut params = largest.clone();
+                raised.iter().for_each(|&param| params[param] = params[param].saturating_add(1));
+                larger.extend(trial(&params)?);
             }
         }
-        let learned =
-            Vec::from_iter(structures[asked..].iter().map(|it| size(&it.instance, varied)));
-        heading.truncate(2);
-        heading.extend(
-            (!learned.is_empty()).then(|| format!("Also proved for {}.", learned.join("; "))),
-        );
-        let Some(mut larger) = larger else {
-            heading
-                .push("No larger size could be tried. Nothing is claimed for other params.".into());
+        let learned = sizes(&structures[asked..], varied);
+        let Some(refuting) = first_to_refute(&mut larger, &system)? else {
+            heading.extend((!learned.is_empty()).then(|| format!("Also proved for {learned}.")));
+            heading.push(match sizes(&larger, varied) {
+                tried if tried.is_empty() => "No larger size could be tried.".into(),
+                tried => format!("Then tried at {tried}, and proved there."),
+            });
+            heading.push("Nothing is claimed for other params.".into());
             return Ok(Standard::new(system, &first, heading));
         };
-        let (tried, protocols) = (size(&larger.instance, varied), 0..system.protocols.len());
-        let mut prover = Prover::new(&mut larger);
-        if let Ok(printed) = prover.instantiate(&system)
-            && prover.proves(&printed, protocols)?
-        {
-            heading.push(format!(
-                "Then tried at {tried}, and proved there. Nothing is claimed for other params."
-            ));
-            return Ok(Standard::new(system, &first, heading));
-        }
-        if learned.len() + 1 == MOST_REFUTATIONS {
-            let tests = Tests::of(slice::from_mut(&mut larger))?;
+        let mut refuting = larger.remove(refuting);
+        if structures.len() - asked + 1 == MOST_REFUTATIONS {
+            let tests = Tests::of(slice::from_mut(&mut refuting))?;
             let tests = Vec::from_iter(tests.sites.iter().map(|site| format!("`{}`", site.text)));
             return Err(Failure::NoRule(format!(
-                "found no one rule for {} at all sizes: what serves {} fails at {}, and what serves that too fails at {tried}",
+                "found no one rule for {} at all sizes: what serves {} fails at {learned}, and \
+                 what serves that too fails at {}",
                 tests.join(", "),
                 ranges.join(", "),
-                learned.join("; "),
+                size(&refuting.instance, varied),
             )));
         }
-        structures.push(larger);
+        structures.push(refuting);
     }
+}
+
+/// The position of the first structure in which a system is not proved to be the implementation.
+fn first_to_refute(structures: &mut [Structure], system: &System) -> Result<Option<usize>> {
+    for (at, structure) in structures.iter_mut().enumerate() {
+        let mut prover = Prover::new(structure);
+        match prover.instantiate(system) {
+            Ok(printed) if prover.proves(&printed, 0..system.protocols.len())? => {}
+            _ => return Ok(Some(at)),
+        }
+    }
+    Ok(None)
+}
+
+/// Such as `N = 4, T = 1; N = 4, T = 2`.
+fn sizes(structures: &[Structure], params: &[usize]) -> String {
+    Vec::from_iter(structures.iter().map(|it| size(&it.instance, params))).join("; ")
 }
 
 fn name(instance: &Instance, param: usize) -> &str {
@@ -131,8 +137,7 @@ fn rule(structures: &mut [Structure], varied: &[usize]) -> Result<System> {
     let tests = Tests::of(structures)?;
     for care in [Care::WhereItMatters, Care::Everywhere] {
         let cases = tests.cases(structures, care)?;
-        let (mut learner, mut conditions) =
-            (Learner::new(structures, &cases, aim), Vec::new());
+        let (mut learner, mut conditions) = (Learner::new(structures, &cases, aim), Vec::new());
         for (site, own) in tests.sites.iter().zip(tests.by_site(&cases)) {
             learner.effort = EFFORT;
             if own.is_empty() {
@@ -152,15 +157,14 @@ fn rule(structures: &mut [Structure], varied: &[usize]) -> Result<System> {
             }
         }
         // What the user wrote may matter at other sizes, even if it does not at these.
-        let found =
-            tests.program(structures, (&cases, &conditions), None, Pruning::Conditions)?;
+        let found = tests.program(structures, (&cases, &conditions), None, Pruning::Conditions)?;
         if let Some(system) = found {
             return Ok(system);
         }
     }
     let tests =
         Vec::from_iter(tests.sites.iter().map(|site| format!("`{}`", site.text))).join(", ");
-    let sizes = Vec::from_iter(structures.iter().map(|it| size(&it.instance, varied))).join("; ");
+    let sizes = sizes(structures, varied);
     Err(Failure::NoRule(format!(
         "found rules for {tests}, but no one program with them is proved at {sizes}"
     )))

@@ -11,10 +11,10 @@ use crate::concrete::{Rows, Trace};
 use crate::encoding::primed;
 use crate::engine::Bdd;
 use crate::error::{Failure, Result};
-use crate::{explain, traces};
 use crate::logic::{self, Sets};
 use crate::structure::{Structure, points};
 use crate::value::Value;
+use crate::{explain, traces};
 
 fn possible_points(
     structure: &mut Structure,

@@ -2,7 +2,7 @@
 
 use kbp::View;
 
-use super::{assert_faults, assert_means, assert_specs, model};
+use super::{assert_faults, assert_means, assert_specs, assert_verdicts, model};
 use crate::support::mistake;
 
 /// An agent with this program, whose every action is written down as a digit of `log`.
@@ -96,9 +96,8 @@ fn a_loop_may_wait_for_knowledge() {
     ] {
         let items = format!("{WAITING} protocol A {{ observes wire; actions Done; {program} }}");
         assert_specs(&format!("{items} spec ends: eventually(done == 1);"));
-        assert!(
-            mistake(model(&items).view(View::Recall).synthesize()).message().contains("never ends")
-        );
+        let recalling = model(&format!("{items} spec ends: eventually(done == 1);"));
+        assert_verdicts(&recalling.view(View::Recall).synthesize().unwrap());
         let cut = model(&items).view(View::Recall).steps(3).synthesize().unwrap();
         assert_eq!(cut.state_counts().unwrap(), [2, 4, 8, 8]);
     }

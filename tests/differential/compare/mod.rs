@@ -3,6 +3,7 @@
 mod additions;
 mod agents;
 mod cases;
+mod endless;
 mod explanations;
 mod faults;
 mod moves;

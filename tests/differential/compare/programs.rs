@@ -4,9 +4,12 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use kbp::{View, untyped};
 use kbp_model::print::{protocol_text, system_text};
-use kbp_model::tree::{Phase, PhaseKind, Statement, System};
+use kbp_model::tree::{
+    Expr, ExprKind, Operator, Phase, PhaseKind, Protocol, Statement, StatementKind, System,
+};
+use kbp_model::walk;
 
-use super::cases::{ENGINES, SOUND, Setting, Tally, about, for_cases};
+use super::cases::{Case, ENGINES, Pair, RICH, SOUND, Setting, Tally, about, for_cases};
 use crate::generate::{KnowledgeTest, Mode};
 use crate::reference::{JointAction, Options, PointId, Runs, State, Verdict, build};
 use crate::{models, parsing};
@@ -24,8 +27,16 @@ fn runs_of_printed<'t>(printed: &'t System, options: &Options) -> Option<Runs<'t
 
 /// Whether knowledge stands in this text, or in a def that it names.
 fn tests_knowledge(system: &System, text: &str) -> bool {
-    const OPERATORS: [&str; 7] =
-        ["knows", "possible", "knows_whether", "knows_value", "everyone", "common", "distributed"];
+    const OPERATORS: [&str; 8] = [
+        "knows",
+        "known",
+        "possible",
+        "knows_whether",
+        "knows_value",
+        "everyone",
+        "common",
+        "distributed",
+    ];
     let code = text.lines().filter(|line| !line.trim_start().starts_with("//"));
     let words = code.flat_map(|line| line.split(|c: char| !c.is_alphanumeric() && c != '_'));
     let words = BTreeSet::from_iter(words);
@@ -34,9 +45,15 @@ fn tests_knowledge(system: &System, text: &str) -> bool {
         || defs.any(|def| tests_knowledge(system, &kbp_model::print::expression_text(&def.body)))
 }
 
-/// That both systems can do the same at every pair of points that one run leads to, but for the
-/// variables that only the printed one has.
-fn has_same_runs(original: &Runs, printed: &Runs) {
+pub fn assert_tests_no_knowledge(printed: &System) {
+    for protocol in &printed.protocols {
+        assert!(!tests_knowledge(printed, &protocol_text(protocol)), "knowledge is left");
+    }
+}
+
+/// What one system can do and the other cannot, at some pair of points that one run leads to. The
+/// variables that only the printed one has do not count.
+pub fn difference(original: &Runs, printed: &Runs) -> Option<String> {
     type Ways = Vec<(JointAction, State, PointId)>;
     let starts = |runs: &Runs| -> Ways {
         runs.starts().into_iter().map(|(state, at)| (JointAction::new(), state, at)).collect()
@@ -47,10 +64,10 @@ fn has_same_runs(original: &Runs, printed: &Runs) {
     while let Some((expected, mut found)) = pending.pop() {
         found.iter_mut().for_each(|way| way.1.retain(|place, _| places.contains_key(place)));
         let expected = BTreeMap::from_iter(expected.iter().map(|way| ((&way.0, &way.1), way.2)));
-        assert_eq!(
-            BTreeSet::from_iter(found.iter().map(|way| (&way.0, &way.1))),
-            BTreeSet::from_iter(expected.keys().copied())
-        );
+        let ways = BTreeSet::from_iter(found.iter().map(|way| (&way.0, &way.1)));
+        if !ways.iter().eq(expected.keys()) {
+            return Some(format!("{ways:?} in place of {:?}", expected.keys()));
+        }
         for (action, state, there) in &found {
             let here = expected[&(action, state)];
             if seen.insert((here, *there)) {
@@ -58,16 +75,114 @@ fn has_same_runs(original: &Runs, printed: &Runs) {
             }
         }
     }
+    None
 }
 
-fn is_equivalent(tree: &System, options: &Options, system: &untyped::System, tally: &Tally) {
+/// Takes out the term of an `&&` or an `||` that has `left` before it, or else counts them off.
+fn take_out_term(expr: &mut Expr, left: &mut Option<usize>) {
+    if let (ExprKind::Chain(first, rest), Some(count)) = (&mut expr.kind, *left)
+        && matches!(rest[0].0, Operator::And | Operator::Or)
+    {
+        *left = count.checked_sub(rest.len() + 1);
+        match count.checked_sub(1) {
+            _ if left.is_some() => {}
+            Some(at) => drop(rest.remove(at)),
+            None => **first = rest.remove(0).1,
+        }
+        if rest.is_empty() {
+            *expr = Expr::clone(first);
+        }
+    }
+    walk::children_mut(expr, &mut |child| take_out_term(child, left));
+}
+
+/// The same for a statement, or an arm of an `if`. A `let` has uses, and so stays.
+fn take_out_statement(block: &mut Vec<Statement>, left: &mut Option<usize>) {
+    let takes = |left: &mut Option<usize>| {
+        let is_it = *left == Some(0);
+        *left = left.and_then(|count| count.checked_sub(1));
+        is_it
+    };
+    let is_let =
+        |it: &Statement| matches!(it.kind, StatementKind::Let(..) | StatementKind::Destructure(..));
+    block.retain(|statement| is_let(statement) || !takes(left));
+    for statement in block {
+        match &mut statement.kind {
+            StatementKind::If(arms, otherwise) => {
+                let is_alone = arms.len() == 1;
+                arms.retain(|_| is_alone || !takes(left));
+                arms.iter_mut().for_each(|arm| take_out_statement(&mut arm.1, left));
+                take_out_statement(otherwise, left);
+            }
+            StatementKind::Choose(arms, otherwise) => {
+                arms.iter_mut().for_each(|arm| take_out_statement(&mut arm.body, left));
+                take_out_statement(otherwise, left);
+            }
+            StatementKind::Match(_, arms) => {
+                arms.iter_mut().for_each(|arm| take_out_statement(&mut arm.body, left));
+            }
+            StatementKind::For(_, body) => take_out_statement(body, left),
+            _ => {}
+        }
+    }
+}
+
+/// Visits the body of each step.
+fn in_steps(phases: &mut [Phase], visit: &mut dyn FnMut(&mut Vec<Statement>)) {
+    for phase in phases {
+        match &mut phase.kind {
+            PhaseKind::Step(block) => visit(block),
+            PhaseKind::Repeat(_, body)
+            | PhaseKind::For(_, body)
+            | PhaseKind::Loop(body)
+            | PhaseKind::While(_, body) => in_steps(body, visit),
+            PhaseKind::If(arms, otherwise) => {
+                arms.iter_mut().for_each(|arm| in_steps(&mut arm.1, visit));
+                in_steps(otherwise, visit);
+            }
+            PhaseKind::Match(_, arms) => {
+                arms.iter_mut().for_each(|arm| in_steps(&mut arm.body, visit));
+            }
+            PhaseKind::Let(..) | PhaseKind::Break => {}
+        }
+    }
+}
+
+/// That without any one term or statement the printed system is invalid, faults, or has other runs.
+fn assert_needs_every_part(runs: &Runs, printed: &System, options: &Options, tally: &Tally) {
+    let options = Options { max_points: GROWTH * options.max_points, ..Options::default() };
+    for number in 0.. {
+        let (mut shorter, mut left) = (printed.clone(), Some(number));
+        for Protocol { program, .. } in &mut shorter.protocols {
+            walk::in_phases_mut(program, &mut |expr| take_out_term(expr, &mut left));
+            in_steps(program, &mut |block| take_out_statement(block, &mut left));
+        }
+        if left.is_some() {
+            return;
+        }
+        let text = system_text(&shorter);
+        if untyped::model("shorter.kbp", &text).validate(&[], &[]).is_ok()
+            && let Some(others) = build(&shorter, &options).runs()
+        {
+            let differs = others.end() != runs.end() || difference(runs, &others).is_some();
+            assert!(differs, "this would do as well:\n{text}");
+            tally.note("needed part");
+        }
+    }
+}
+
+fn is_equivalent(
+    tree: &System,
+    options: &Options,
+    system: &untyped::System,
+    tries_parts: bool,
+    tally: &Tally,
+) {
     let Some(mut runs) = build(tree, options).runs() else { return };
     let text = system.program().unwrap().to_string();
     about(&text, || {
         let printed = parsing::system(&text);
-        for protocol in &printed.protocols {
-            assert!(!tests_knowledge(&printed, &protocol_text(protocol)), "knowledge is left");
-        }
+        assert_tests_no_knowledge(&printed);
         let again = untyped::model("printed.kbp", &text).synthesize().unwrap();
         assert_eq!(again.view(), system.view());
         let verdicts = |system: &untyped::System| {
@@ -80,7 +195,10 @@ fn is_equivalent(tree: &System, options: &Options, system: &untyped::System, tal
         for agent in runs.agents() {
             assert_eq!(printed_runs.observed(&agent), runs.observed(&agent));
         }
-        has_same_runs(&runs, &printed_runs);
+        assert_eq!(difference(&runs, &printed_runs), None);
+        if tries_parts && system.view() != View::Observation {
+            assert_needs_every_part(&runs, &printed, options, tally);
+        }
         assert_eq!(printed.specs.len(), tree.specs.len());
         for (spec, same) in tree.specs.iter().zip(&printed.specs) {
             if let (Ok(expected), Ok(found)) =
@@ -95,23 +213,37 @@ fn is_equivalent(tree: &System, options: &Options, system: &untyped::System, tal
     });
 }
 
+fn is_implemented(case: &Case) -> Option<untyped::System> {
+    let Pair { system, runs, .. } = case.pair()?;
+    // Each part takes a pass of the reference, so only small systems get them, and once.
+    let tries_parts = case.engine == ENGINES[0] && runs.state_counts().iter().sum::<usize>() < 100;
+    is_equivalent(case.tree, &case.setting.options(), &system, tries_parts, case.tally);
+    Some(system)
+}
+
 #[test]
 fn printed_programs_behave_as_the_random_systems_do() {
     let tally = for_cases(SOUND, 80, 10, |case| {
-        if let Some(pair) = case.pair() {
-            is_equivalent(case.tree, &case.setting.options(), &pair.system, case.tally);
+        is_implemented(case);
+    });
+    tally.expect(&[("bounded", 25), ("endless", 15), ("needed part", 150)]);
+}
+
+#[test]
+fn every_construct_is_printed_and_exported() {
+    let tally = for_cases(RICH, 40, 13, |case| {
+        if let Some(system) = is_implemented(case) {
+            system.export().unwrap();
         }
     });
-    tally.expect(&[("bounded", 25), ("endless", 15)]);
+    tally.expect(&[("bounded", 15), ("endless", 10), ("needed part", 50)]);
 }
 
 #[test]
 fn printed_programs_store_the_history_that_recall_needs() {
     const RECALL: &[Setting] = &[Setting::new(Mode::Bounded, View::Recall)];
     let tally = for_cases(RECALL, 80, 12, |case| {
-        if let Some(pair) = case.pair() {
-            is_equivalent(case.tree, &case.setting.options(), &pair.system, case.tally);
-        }
+        is_implemented(case);
     });
     tally.expect(&[("history", 5)]);
 }
@@ -136,7 +268,7 @@ fn printed_programs_behave_as_the_models_do() {
             let model = smaller.iter().fold(model, |model, set| model.param(set.0, set.1));
             about(&format!("{name} under {view}"), || {
                 let system = model.synthesize().unwrap();
-                is_equivalent(&parsing::system(&text), &options, &system, &tally);
+                is_equivalent(&parsing::system(&text), &options, &system, false, &tally);
             });
         }
     }
@@ -145,23 +277,11 @@ fn printed_programs_behave_as_the_models_do() {
 
 /// The system with every step of one protocol also copying a test into the variable `probe`.
 fn with_probe(system: &System, test: &KnowledgeTest) -> System {
-    fn add(phases: &mut [Phase], statement: &Statement) {
-        for phase in phases {
-            match &mut phase.kind {
-                PhaseKind::Step(block) => block.insert(0, statement.clone()),
-                PhaseKind::Repeat(_, body) | PhaseKind::For(_, body) | PhaseKind::Loop(body) => {
-                    add(body, statement);
-                }
-                PhaseKind::Let(..) => {}
-                other => unimplemented!("{other:?}"),
-            }
-        }
-    }
     let parts =
         "system s { protocol A { hidden var probe: bool = false; step { next probe = true; } } }";
     let mut parts = parsing::system(parts).protocols.remove(0);
     let PhaseKind::Step(mut block) = parts.program.remove(0).kind else { unreachable!() };
-    if let kbp_model::tree::StatementKind::Next(_, value) = &mut block[0].kind {
+    if let StatementKind::Next(_, value) = &mut block[0].kind {
         *value = kbp_model::tree::Assigned::Value(parsing::formula(&test.text));
     }
     let mut system = system.clone();
@@ -169,7 +289,7 @@ fn with_probe(system: &System, test: &KnowledgeTest) -> System {
     system.environment.fair.clear();
     let protocol = system.protocols.iter_mut().find(|p| p.name.text == test.protocol).unwrap();
     protocol.vars.append(&mut parts.vars);
-    add(&mut protocol.program, &block[0]);
+    in_steps(&mut protocol.program, &mut |step| step.insert(0, block[0].clone()));
     system
 }
 
