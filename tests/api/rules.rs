@@ -59,7 +59,8 @@ fn floodset_waits_for_the_lesser_of_two_bounds() {
     let program = model("floodset").program_for([("N", 3..=5), ("T", 1..=2)]).unwrap();
     assert!(code(&program, "Node").contains("time >= min(T + 1, N - 1)"), "{program}");
     assert_one_short_step(&program, "Node", 135);
-    let heading = "// Proved for N = 3..=5, T = 1..=2, V = 2.\n// Then tried at N = 6, T = 3;";
+    let heading = "// Proved for N = 3..=5, T = 1..=2, V = 2.
+// Then tried at N = 6, T = 2; N = 5, T = 3; N = 6, T = 3, and proved there.";
     assert!(program.to_string().contains(heading), "{program}");
     let claim = "always(time < T + 2 ==> forall(a in 0..N, Node[a].decision == V ==>
         forall(d in 0..=V, next(Node[a].decision == d)
@@ -75,16 +76,21 @@ fn eventual_agreement_counts_the_ones() {
     let claim = "always(time < T + 2 ==> forall(a in 0..N, decision[a] == Decision::Open ==>
         (next(decision[a] == Decision::Zero) <==> zero(a))
             && (next(decision[a] == Decision::One) <==> !zero(a) && one(a))))";
-    assert_holds(&program, &[("N", 5), ("T", 3)], claim);
+    assert_holds(&program, &[("N", 6), ("T", 4)], claim);
 }
 
 #[test]
 fn waste_is_told_from_the_estimate_and_the_failures() {
     let program = model("waste").program_for([("N", 3..=4), ("T", 1..=2)]).unwrap();
+    assert!(
+        code(&program, "Node").contains("estimate[i] + time >= min(T + 1, N - 1)"),
+        "{program}"
+    );
     assert_one_short_step(&program, "Node", 180);
     let claim = "always(time < T + 2 ==>
         forall(a in 0..N, next(Node[a].decided) <==> Node[a].decided || ready(a)))";
-    assert_holds(&program, &[("N", 4), ("T", 3)], claim);
+    assert_holds(&program, &[("N", 6), ("T", 1)], claim);
+    assert_holds(&program, &[("N", 4), ("T", 4)], claim);
 }
 
 #[test]

@@ -14,7 +14,7 @@ use crate::program;
 
 /// All the sizes are held in memory at once.
 const MOST_SIZES: usize = 256;
-/// A larger size may take this long, or else twice as long as all the work before it.
+/// A larger size may take this long, or else as long as all the useful work before it.
 const PATIENCE: Duration = Duration::from_secs(10);
 
 impl<S: System> Model<S> {
@@ -95,7 +95,11 @@ impl<S: System> Model<S> {
         let declared = Vec::from_iter(first.system.params.iter().map(|it| it.name.text.as_str()));
         let varied =
             Vec::from_iter((0..declared.len()).filter(|&it| names.contains(&declared[it])));
+        let (mut too_large, mut wasted) = (Vec::<Vec<i64>>::new(), Duration::ZERO);
         let mut trial = |params: &[i64]| {
+            if too_large.iter().any(|other| other.iter().zip(params).all(|(a, b)| a <= b)) {
+                return Ok(None);
+            }
             let Ok(instance) =
                 self.sized(declared.iter().copied().zip(params.iter().copied())).load()
             else {
@@ -103,10 +107,15 @@ impl<S: System> Model<S> {
             };
             let left =
                 limits.timeout.map_or(Duration::MAX, |all| all.saturating_sub(start.elapsed()) / 2);
-            let timeout = Some(PATIENCE.max(2 * start.elapsed()).min(left));
+            let (before, instance) = (start.elapsed(), Arc::new(instance));
+            let timeout = Some(PATIENCE.max(before.saturating_sub(wasted)).min(left));
             let limits = Limits { timeout, on_progress: None, ..limits.clone() };
-            let mut structure =
-                synthesize(&Arc::new(instance), *engine, &limits, &limits.watch(), &mut 0).ok();
+            let outcome = synthesize(&instance, *engine, &limits, &limits.watch(), &mut 0);
+            if let Err(Failure::Limit(_)) = outcome {
+                too_large.push(params.to_vec());
+                wasted += start.elapsed().saturating_sub(before);
+            }
+            let mut structure = outcome.ok();
             watch.check().map_err(Failure::Limit)?;
             structure.iter_mut().for_each(|it| it.bdds.watch = watch.clone());
             Ok(structure)

@@ -18,8 +18,8 @@ use crate::structure::Structure;
 
 /// How many words the search may look at for one test.
 const EFFORT: u64 = 3_000_000_000;
-/// How many larger sizes may refute a rule, and be learned from, before the search gives up.
-const MOST_REFUTATIONS: usize = 2;
+/// How often the params are raised. Only the sizes before the last are learned from.
+const MOST_RAISES: usize = 2;
 
 /// Synthesizes the system with these values of its params, if it is valid there and not too costly.
 pub(crate) type Trial<'a> = dyn FnMut(&[i64]) -> Result<Option<Structure>> + 'a;
@@ -46,10 +46,11 @@ pub(crate) fn for_sizes(
     let mut heading =
         vec![format!("{}.", title(&first)), format!("Proved for {}.", ranges.join(", "))];
 
-    let mut larger: Vec<Structure> = Vec::new();
+    let (mut larger, mut raises) = (Vec::new(), 0);
     loop {
         let system = rule(&mut structures, varied)?;
         if larger.is_empty() {
+            raises += 1;
             let mut largest = first.params.clone();
             for &param in varied {
                 largest[param] = values(&structures, param).pop().unwrap_or(0);
@@ -57,7 +58,7 @@ pub(crate) fn for_sizes(
             // One param often has to stay below another, and a rule often turns on how far.
             let singles = growing.chunks(1).filter(|_| growing.len() > 1);
             let together = if growing.is_empty() { varied } else { &growing };
-            for raised in [together].into_iter().chain(singles) {
+            for raised in singles.chain([together]) {
                 let mut params = largest.clone();
                 raised.iter().for_each(|&param| params[param] = params[param].saturating_add(1));
                 larger.extend(trial(&params)?);
@@ -74,7 +75,7 @@ pub(crate) fn for_sizes(
             return Ok(Standard::new(system, &first, heading));
         };
         let mut refuting = larger.remove(refuting);
-        if structures.len() - asked + 1 == MOST_REFUTATIONS {
+        if raises == MOST_RAISES {
             let tests = Tests::of(slice::from_mut(&mut refuting))?;
             let tests = Vec::from_iter(tests.sites.iter().map(|site| format!("`{}`", site.text)));
             return Err(Failure::NoRule(format!(
