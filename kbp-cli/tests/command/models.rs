@@ -62,7 +62,8 @@ fn a_system_that_never_ends_has_a_cycle_unless_it_is_cut() {
 
     let cut = piped(&["check", "-", "--json", "--view=recall", "--steps=4"], ENDLESS).json();
     assert_eq!((&cut["steps"], cut.get("cycle"), cut.get("states")), (&json!(4), None, None));
-    piped(&["check", "-", "--view=recall"], ENDLESS).assert_stops(2, "--steps");
+    let whole = piped(&["check", "-", "--json", "--view=recall"], ENDLESS).json();
+    assert_eq!(whole["cycle"], json!({"start": 0, "period": 3}));
 }
 
 #[test]

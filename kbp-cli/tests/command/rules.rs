@@ -47,14 +47,16 @@ fn a_loop_under_recall_is_printed_checked_and_run_or_is_status_3() {
 
 #[test]
 fn imported_models_are_printed_and_exported() {
-    for file in ["import/crossing.ispl", "import/election.mck", "import/muddy.mck"] {
+    for (file, specs) in
+        [("import/crossing.ispl", 4), ("import/election.mck", 3), ("import/muddy.mck", 0)]
+    {
         let verdicts = |output: &str| {
             let ends = output.lines().filter_map(|line| line.rsplit(' ').next());
             Vec::from_iter(ends.filter(|&end| end == "holds" || end == "fails").map(str::to_owned))
         };
         let (program, own) =
             (kbp(&["synth", file]).stdout, verdicts(&kbp(&["check", file]).stdout));
-        assert!(!own.is_empty());
+        assert_eq!(own.len(), specs);
         assert_eq!(verdicts(&piped(&["check", "-"], program).result()), own, "{file}");
         assert!(kbp(&["export", file]).result().contains("pub fn act("));
     }
