@@ -49,6 +49,15 @@ impl Chart<'_> {
         self.stops[from] = Stop::Fork { ways, faults: Vec::new(), tests: Vec::new() };
     }
 
+    fn empty_steps_from(&mut self, first: Label) {
+        static NOTHING: Block = Block::new();
+        for stop in &mut self.stops[first..] {
+            if let Stop::Step { block, .. } = stop {
+                *block = &NOTHING;
+            }
+        }
+    }
+
     /// Where the program can go from a stop in no time.
     pub fn ways(&self, from: Label) -> &[(NodeId, Label)] {
         if let Stop::Fork { ways, .. } = &self.stops[from] { ways } else { &[] }
@@ -226,11 +235,16 @@ impl<'s> Unroller<'s> {
         let faults = self.settle_with_tests(NodeId::TRUE, &mut tests);
         for Branch { taken, body, locals } in branches {
             let at = chart.label();
-            let draw = |this: &mut Self| this.draw_all(body, Pen { at, ..pen }, chart);
-            let end = match taken {
+            let mut draw = |this: &mut Self| {
+                this.with_locals(&locals, |this| this.draw_all(body, Pen { at, ..pen }, chart))
+            };
+            let end = if taken == NodeId::FALSE {
                 // It counts only towards the length of the program, so it may have mistakes.
-                NodeId::FALSE => self.unreported(draw).or_else(|| Some(chart.label())),
-                _ => self.with_locals(&locals, draw),
+                let end = self.unreported(draw);
+                chart.empty_steps_from(at);
+                end.or_else(|| Some(chart.label()))
+            } else {
+                draw(self)
             };
             chart.jump(end?, join);
             ways.push((taken, at));

@@ -147,3 +147,25 @@ fn a_loop_that_can_repeat_in_no_time_is_refused() {
         assert!(found.message().contains("can repeat without a step"), "{found}");
     }
 }
+
+#[test]
+fn a_branch_that_is_never_taken_may_name_what_it_matched_in_any_step() {
+    assert_specs(
+        "protocol A {
+            var on: bool; var copy: Option<bool> = None;
+            if let off @ false = on { step {} step { next copy = Some(off); } }
+        }
+        spec copied: next(2, A.copy == if A.on { None } else { Some(false) });",
+    );
+    assert_specs(
+        "protocol A {
+            var n: 0..2; var last: 0..4 = 0;
+            match n {
+                k @ 2..4 => { step {} step { next last = k; } step {} }
+                _ => { step {} }
+            }
+        }
+        spec untouched: always(A.last == 0);
+        spec lasts: eventually(time == 3);",
+    );
+}

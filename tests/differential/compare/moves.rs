@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use kbp::untyped::{Partial, System};
 use kbp::{Error, Run, View};
 
-use super::cases::{Pair, SOUND, about, for_cases};
+use super::cases::{Case, Pair, RICH, SOUND, about, for_cases};
 use super::translate::{self, fits};
 
 const MOST_MOVES: usize = 300;
@@ -50,13 +50,15 @@ fn play(pair: &mut Pair) {
     }
 }
 
+fn same_moves(case: &Case) {
+    let Some(mut pair) = case.pair() else { return };
+    (0..2).for_each(|_| play(&mut pair));
+}
+
 #[test]
 fn the_moves_are_those_of_the_reference() {
-    let tally = for_cases(SOUND, 60, 150, |case| {
-        let Some(mut pair) = case.pair() else { return };
-        (0..2).for_each(|_| play(&mut pair));
-    });
-    tally.expect(&[("several moves", 100)]);
+    for_cases(SOUND, 60, 150, same_moves).expect(&[("several moves", 100)]);
+    for_cases(RICH, 20, 153, same_moves).expect(&[("several moves", 30)]);
 }
 
 /// The states that an agent cannot rule out, found by following all runs of the reference.
@@ -94,17 +96,19 @@ fn compare_possibilities(pair: &mut Pair, run: &Run<System>, agent: &str) {
     }
 }
 
+fn same_possibilities(case: &Case) {
+    let Some(mut pair) = case.pair().filter(|it| it.runs.earliest_dead_end().is_none()) else {
+        return;
+    };
+    let (run, agents) = (pair.some_run(), pair.runs.agents());
+    let agent = pair.rng.pick(&agents);
+    about(&run.to_string(), || compare_possibilities(&mut pair, &run, &agent));
+}
+
 #[test]
 fn agents_think_possible_what_they_do_in_the_reference() {
-    let tally = for_cases(SOUND, 40, 151, |case| {
-        let Some(mut pair) = case.pair().filter(|it| it.runs.earliest_dead_end().is_none()) else {
-            return;
-        };
-        let (run, agents) = (pair.some_run(), pair.runs.agents());
-        let agent = pair.rng.pick(&agents);
-        about(&run.to_string(), || compare_possibilities(&mut pair, &run, &agent));
-    });
-    tally.expect(&[("in doubt", 40)]);
+    for_cases(SOUND, 40, 151, same_possibilities).expect(&[("in doubt", 40)]);
+    for_cases(RICH, 15, 154, same_possibilities).expect(&[("in doubt", 10)]);
 }
 
 /// A run with one tick of another, which the system may or may not have.
@@ -137,27 +141,30 @@ fn splice(pair: &mut Pair) {
     }
 }
 
+fn same_replays(case: &Case) {
+    let Some(mut pair) = case.pair() else { return };
+    let mut runs = vec![pair.some_run(), pair.some_run()];
+    for verdict in pair.system.check().unwrap_or_default() {
+        if let Some(explanation) = verdict.counterexample() {
+            runs.push(explanation.run().clone());
+            runs.extend(explanation.doubts().iter().map(|doubt| doubt.run().clone()));
+        }
+    }
+    for run in runs {
+        let text = serde_json::to_string(&run).unwrap();
+        let read = pair.system.read_run(&text).unwrap_or_else(|error| panic!("{error}\n{run}"));
+        assert_eq!(serde_json::to_string(&read).unwrap(), text);
+        let again = pair.system.simulator().replay(&read).unwrap();
+        let times = run.last_time() + 3 * usize::from(run.cycle_start().is_some());
+        assert_eq!(again.run_until(times).unwrap().state(times), run.state(times));
+        pair.tally.note(if run.cycle_start().is_some() { "endless" } else { "finite" });
+    }
+    (0..4).for_each(|_| splice(&mut pair));
+}
+
 #[test]
 fn every_saved_run_replays_and_no_other_does() {
-    let tally = for_cases(SOUND, 60, 152, |case| {
-        let Some(mut pair) = case.pair() else { return };
-        let mut runs = vec![pair.some_run(), pair.some_run()];
-        for verdict in pair.system.check().unwrap_or_default() {
-            if let Some(explanation) = verdict.counterexample() {
-                runs.push(explanation.run().clone());
-                runs.extend(explanation.doubts().iter().map(|doubt| doubt.run().clone()));
-            }
-        }
-        for run in runs {
-            let text = serde_json::to_string(&run).unwrap();
-            let read = pair.system.read_run(&text).unwrap_or_else(|error| panic!("{error}\n{run}"));
-            assert_eq!(serde_json::to_string(&read).unwrap(), text);
-            let again = pair.system.simulator().replay(&read).unwrap();
-            let times = run.last_time() + 3 * usize::from(run.cycle_start().is_some());
-            assert_eq!(again.run_until(times).unwrap().state(times), run.state(times));
-            pair.tally.note(if run.cycle_start().is_some() { "endless" } else { "finite" });
-        }
-        (0..4).for_each(|_| splice(&mut pair));
-    });
+    let tally = for_cases(SOUND, 60, 152, same_replays);
     tally.expect(&[("finite", 100), ("endless", 3), ("refused", 30)]);
+    for_cases(RICH, 20, 155, same_replays).expect(&[("finite", 30), ("refused", 10)]);
 }
