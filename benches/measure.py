@@ -4,7 +4,6 @@ import json
 import os
 import subprocess
 import sys
-import time
 from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
@@ -12,9 +11,10 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent.parent
 COMMAND = ROOT / "target" / "release" / "kbp"
 TIMEOUT_SECONDS = 120
+MOST_MEBIBYTES = 4096
 MOST_REPEATS = 5
 # A case is not repeated once it has taken this long in all.
-ENOUGH_SECONDS = 6.0
+ENOUGH_SECONDS = 3.0
 
 
 @dataclass(frozen=True)
@@ -49,15 +49,14 @@ class Cost:
 
 
 def spawn(arguments: list[str], text: str = "") -> tuple[int, str, Cost]:
-    """The exit status, the output, and what the whole process cost."""
-    started = time.perf_counter()
+    """The exit status, the output, and the processor time and memory of the whole process."""
     process = subprocess.Popen(arguments, stdin=subprocess.PIPE, stdout=subprocess.PIPE)
     assert process.stdin and process.stdout
     with process.stdin:
         process.stdin.write(text.encode())
     output = process.stdout.read().decode()
     _, status, usage = os.wait4(process.pid, 0)
-    seconds = time.perf_counter() - started
+    seconds = usage.ru_utime + usage.ru_stime
     process.returncode = os.waitstatus_to_exitcode(status)
     unit = 1 << 20 if sys.platform == "darwin" else 1 << 10
     return process.returncode, output, Cost(seconds, usage.ru_maxrss // unit)
@@ -68,10 +67,11 @@ def is_enough(costs: list[Cost]) -> bool:
 
 
 @cache
-def kbp(subject: Case, engine: str) -> Cost | None:
+def kbp(subject: Case, engine: str = "native") -> Cost | None:
     """The best of a few runs of `kbp check`, or `None` if it reaches a limit."""
     arguments = [str(COMMAND), "check", "-", "--json", f"--engine={engine}", *subject.settings()]
-    arguments += [f"--timeout={TIMEOUT_SECONDS}"] + ([f"--spec={subject.spec}"] if subject.spec else [])
+    arguments += [f"--timeout={TIMEOUT_SECONDS}", f"--max-memory={MOST_MEBIBYTES}"]
+    arguments += [f"--spec={subject.spec}"] if subject.spec else []
     costs: list[Cost] = []
     while not is_enough(costs):
         status, _, cost = spawn(arguments, subject.source())
@@ -95,4 +95,15 @@ def baseline(subject: Case) -> Cost:
             raise SystemExit("the baseline failed; it needs `pip install dd`")
         spent.append(cost)
         costs.append(Cost(json.loads(output)["seconds"], cost.mebibytes))
+    return min(costs)
+
+
+def smcdel(program: Path, children: int) -> Cost:
+    """The best of a few runs of a program that prints how often "nobody knows" is announced."""
+    costs: list[Cost] = []
+    while not is_enough(costs):
+        status, output, cost = spawn([str(program), str(children)])
+        if status != 0 or output.strip() != str(children - 1):
+            raise SystemExit(f"`{program} {children}` should print {children - 1}, not {output!r}")
+        costs.append(cost)
     return min(costs)

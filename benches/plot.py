@@ -6,10 +6,10 @@ from measure import baseline, kbp
 from paper import SERIES
 
 Line = tuple[str, str, dict[int, float]]
-COLOURS = {"oxidd": "#0b62a4", "cudd": "#2a9d6f", "baseline": "#d9822b", "paper": "#777777"}
+COLOURS = {"kbp": "#0b62a4", "baseline": "#d9822b", "paper": "#777777"}
 
 
-def draw(engines: list[str], path: Path) -> None:
+def draw(path: Path) -> None:
     panels: list[list[Line]] = []
     for series in SERIES:
         shared = [*series.mck_seconds, *series.larger]
@@ -17,9 +17,8 @@ def draw(engines: list[str], path: Path) -> None:
             ("MCK in the paper (2013 hardware)", "paper", {n: s for n, s in series.mck_seconds.items() if s}),
             ("baseline, by hand", "baseline", {n: baseline(series.baseline_at(n)).seconds for n in shared}),
         ]
-        for engine in engines:
-            costs = {n: kbp(series.at(n), engine) for n in [*shared, *series.largest]}
-            lines.append((f"kbp on {engine}", engine, {n: cost.seconds for n, cost in costs.items() if cost}))
+        costs = {n: kbp(series.at(n)) for n in [*shared, *series.largest]}
+        lines.append(("kbp", "kbp", {n: cost.seconds for n, cost in costs.items() if cost}))
         panels.append(lines)
 
     # Imported late, since a child process inherits the peak memory of this one.
@@ -41,5 +40,5 @@ def draw(engines: list[str], path: Path) -> None:
         axes.grid(alpha=0.3)
     for axes in grid[:, 0]:
         axes.set_ylabel("seconds")
-    figure.legend(*grid[0, 0].get_legend_handles_labels(), loc="outside lower center", ncols=4)
+    figure.legend(*grid[0, 0].get_legend_handles_labels(), loc="outside lower center", ncols=3)
     figure.savefig(path, metadata={"Date": None, "Creator": None})

@@ -63,6 +63,12 @@ impl Manager {
         self.nodes.row.len()
     }
 
+    /// Whether less than an eighth of the room for nodes is left.
+    #[must_use]
+    pub fn is_nearly_full(&self) -> bool {
+        self.node_count() > self.nodes.most / 8 * 7
+    }
+
     /// The effort so far: the nodes made, and a quarter of the subproblems worked out.
     #[must_use]
     pub fn work(&self) -> u64 {
@@ -101,18 +107,24 @@ impl Manager {
         self.renamings.clear();
     }
 
-    /// Looks for an order with fewer nodes, right after a [`collect`](Self::collect) with the same
-    /// roots. Each variable at an even level stays right above the next.
+    /// Looks for an order with fewer nodes than now and than `goal`, right after a
+    /// [`collect`](Self::collect) with the same roots. Each variable at an even level stays right
+    /// above the next.
     ///
     /// Before each move it asks `goes_on`, with the nodes visited so far and the nodes that are
     /// left. It gives the former, which the [`work`](Self::work) does not count.
-    pub fn sift(&mut self, roots: &mut [&mut Edge], goes_on: &dyn Fn(u64, usize) -> bool) -> u64 {
+    pub fn sift(
+        &mut self,
+        roots: &mut [&mut Edge],
+        goal: usize,
+        goes_on: &dyn Fn(u64, usize) -> bool,
+    ) -> u64 {
         let before = self.node_count();
         let Ok(mut sifter) = Sifter::new(&self.nodes.row, self.order.len(), roots) else {
             return 0;
         };
         sifter.sift(goes_on);
-        if sifter.size() < before && self.nodes.holds(sifter.size()) {
+        if sifter.size() < before.min(goal) && self.nodes.holds(sifter.size()) {
             let order = sifter.order().iter().map(|&level| self.order[level as usize]).collect();
             self.set_order(order);
             sifter.write(&mut self.nodes.row, roots);

@@ -86,7 +86,7 @@ pub(crate) struct Nodes {
     slots: Vec<u32>,
     /// How many nodes there may be before the table must grow.
     room: usize,
-    most: usize,
+    pub most: usize,
 }
 
 impl Nodes {

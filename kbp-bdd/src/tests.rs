@@ -136,7 +136,7 @@ impl Pool {
     fn sift(&mut self, goes_on: &dyn Fn(u64, usize) -> bool) {
         self.collect();
         let mut roots = Vec::from_iter(self.functions.iter_mut().map(|it| &mut it.0));
-        self.manager.sift(&mut roots, goes_on);
+        self.manager.sift(&mut roots, usize::MAX, goes_on);
     }
 
     /// Each function is still right, and is the very edge that building it afresh gives.
@@ -189,7 +189,7 @@ fn operations_agree_with_truth_tables() {
 #[test]
 fn tables_grow_in_the_middle_of_operations() {
     let mut pool = Pool::new(1, 13, PLENTY);
-    pool.work(1000);
+    pool.work(3000);
     assert!(pool.manager.node_count() > 20_000);
     pool.assert_intact();
 }
@@ -262,9 +262,10 @@ fn sifting_interleaves_two_words() {
     let mut equal = equality(&mut manager.apply(&|_| true), 10).unwrap();
     manager.collect(&mut [&mut equal]);
     assert!(manager.node_count() > 1 << 11);
-    assert_eq!(manager.sift(&mut [&mut equal], &|_, _| false), 0);
+    assert_eq!(manager.sift(&mut [&mut equal], 31, &|_, _| false), 0);
+    manager.sift(&mut [&mut equal], 30, &|_, _| true);
     assert!(manager.order().is_sorted());
-    manager.sift(&mut [&mut equal], &|_, _| true);
+    manager.sift(&mut [&mut equal], 31, &|_, _| true);
     // Three nodes a bit, but two for the last, and the constant.
     assert_eq!(manager.node_count(), 3 * 10);
     assert_eq!(equality(&mut manager.apply(&|_| true), 10), Ok(equal));
@@ -317,7 +318,7 @@ fn an_interruption_comes_soon_and_spoils_nothing() {
 
     let (mut pool, looks) = (Pool::new(4, 12, PLENTY), Cell::new(0));
     let now_and_then = |_| looks.replace(looks.get() + 1) % 3 != 0;
-    let stops = (0..600).filter(|_| pool.operate(&now_and_then).is_err()).count();
+    let stops = (0..1500).filter(|_| pool.operate(&now_and_then).is_err()).count();
     assert!(stops > 10, "{stops}");
     pool.assert_intact();
 }

@@ -4,7 +4,7 @@ use std::fmt::Debug;
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
-use kbp::{Cancel, Error, Limit, Progress, Stage};
+use kbp::{Cancel, Error, Limit, Profile, Progress, Stage};
 
 use crate::muddy;
 use crate::support::ENGINES;
@@ -98,4 +98,41 @@ fn implementations_that_are_kept_hold_no_thread_and_little_address_space() {
     // The tests that run beside this one have threads and stacks too.
     let (threads, gibibytes) = (figure("Threads:"), figure("VmSize:") >> 20);
     assert!(threads < kept.len() / 4 && gibibytes < kept.len() / 4, "{status}");
+}
+
+#[test]
+fn a_limit_tells_which_spec_was_being_checked() {
+    let system = factors::model().max_memory_mib(8).synthesize().unwrap();
+    let Err(Error::Limit { profile, .. }) = system.check_spec("hard") else { panic!() };
+    let text = profile.to_string();
+    assert!(text.contains("It was busy with the spec `hard`."), "{text}");
+    assert!(text.contains("limits.rs:21:14"), "{text}");
+    system.check_spec("easy").unwrap();
+    assert_eq!(profile.to_string(), text, "it stays as it was at the limit");
+}
+
+#[test]
+fn a_limit_tells_which_assignment_was_being_made() {
+    let text = "system product {
+        view clock;
+        environment {
+            var a: 0..1000000; var b: 0..1000000; var c: 0..1000000000000 = 0;
+            transition { c = a * b; }
+        }
+        protocol Idle { step {} }
+    }";
+    let result = kbp::untyped::model("product.kbp", text).max_memory_mib(8).synthesize();
+    let Err(Error::Limit { profile, .. }) = result else { panic!("{result:?}") };
+    let text = profile.to_string();
+    assert!(text.contains("assigning `c`") && text.contains("product.kbp:5:26"), "{text}");
+}
+
+#[test]
+fn a_profile_has_the_size_of_each_layer() {
+    let profile = Profile::new();
+    assert_eq!(profile.to_string(), "");
+    muddy::model().profile_in(&profile).synthesize().unwrap();
+    let text = profile.to_string();
+    let sizes = text.split_once("BDD nodes at each time from 0: ").unwrap().1;
+    assert_eq!(sizes.split(", ").count(), 5, "{text}");
 }

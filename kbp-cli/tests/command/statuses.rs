@@ -104,3 +104,17 @@ fn a_gibibyte_of_address_space_is_enough_and_less_than_the_work_needs_is_a_limit
     }";
     within(300, &["-", "--json"], product).assert_stops(3, "memory limit");
 }
+
+#[test]
+fn a_profile_goes_to_standard_error_and_leaves_the_result_alone() {
+    let run = |flags: &[&str]| {
+        let arguments = [&["check", "-", "--json"], flags].concat();
+        let model = concat!(env!("CARGO_MANIFEST_DIR"), "/../models/election.kbp");
+        command(&arguments).stdin(std::fs::File::open(model).unwrap()).output().unwrap()
+    };
+    let (plain, profiled) = (run(&[]), run(&["--profile"]));
+    assert!(plain.status.success() && plain.stderr.is_empty());
+    assert_eq!((profiled.status, profiled.stdout), (plain.status, plain.stdout));
+    let table = String::from_utf8(profiled.stderr).unwrap();
+    assert!(table.contains("of work went:") && table.contains("BDD nodes at each time"), "{table}");
+}

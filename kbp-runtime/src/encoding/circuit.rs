@@ -61,7 +61,9 @@ impl<'a, 's> Circuit<'a, 's> {
     pub(super) fn with_cuts(self, assignments: &[(SlotId, NodeId)]) -> Self {
         let graph = self.space.graph;
         let is_cut = |node: &Node| {
-            node.chosen || !node.args.is_empty() && node.op != Op::Not && !node.op.is_knowledge()
+            node.chosen
+                || matches!(node.op, Op::Action(_) | Op::Payload(..))
+                || !node.args.is_empty() && node.op != Op::Not && !node.op.is_knowledge()
         };
         let cuts = assignments.iter().filter(|pair| is_cut(&graph[pair.1]));
         Self { cuts: cuts.map(|&(slot, node)| (node, slot)).collect(), ..self }

@@ -51,6 +51,12 @@ pub(crate) trait Passage: Send + Sync {
     fn image(&self, bdds: &mut Bdds, set: &Bdd) -> Result<Bdd>;
     /// The points of `among` that can lead into `set`.
     fn preimage(&self, bdds: &mut Bdds, set: &Bdd, among: &Bdd) -> Result<Bdd>;
+
+    /// The same passage for the points of `set` alone, if that makes many small steps quicker and
+    /// takes no more than so much work to find.
+    fn confined(&self, _: &mut Bdds, _set: &Bdd, _work: u64) -> Result<Option<Arc<dyn Passage>>> {
+        Ok(None)
+    }
 }
 
 /// What a point tells of the tick that led to it.

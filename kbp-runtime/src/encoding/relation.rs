@@ -1,9 +1,10 @@
 //! A tick as a relation between states, kept in parts of bounded size.
 
+use std::collections::VecDeque;
 use std::sync::Arc;
 
 use kbp_model::layout::SlotId;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::clusters::{Granularity, Part, clusters};
 use super::{Passage, primed};
@@ -65,6 +66,10 @@ impl Recipe {
     }
 }
 
+fn priming(vars: &[Var]) -> Vec<(Var, Var)> {
+    vars.iter().map(|&var| (var, primed(var))).collect()
+}
+
 fn unpriming(vars: &[Var]) -> Vec<(Var, Var)> {
     vars.iter().map(|&var| (primed(var), var)).collect()
 }
@@ -88,6 +93,8 @@ const PEAK_PER_PART: usize = 8;
 const SWELLING: usize = 3;
 /// After one trial of coarser parts, products must grow by this factor before the next.
 const BETWEEN_TRIALS: usize = 8;
+/// A part that takes so many times the work of any before is a reason to cut the relation anew.
+const SURPRISE: usize = 16;
 
 /// Takes one tick after another. While they are alike, it keeps their relation and improves it.
 #[derive(Default)]
@@ -107,17 +114,33 @@ impl Stepper {
         set: &Bdd,
     ) -> Result<(Arc<Relation>, Bdd), Limit> {
         // Merging pays only as far as the products are large.
-        let most_nodes = self.peak.clamp(SMALL_PART, SMALL_PRODUCT).max(self.peak / PEAK_PER_PART);
+        let grain = |peak: usize| Granularity {
+            most_nodes: peak.clamp(SMALL_PART, SMALL_PRODUCT).max(peak / PEAK_PER_PART),
+            slack: SLACK,
+        };
+        let most_nodes = grain(self.peak).most_nodes;
         let alike = self.latest.as_ref().filter(|latest| latest.0 == *recipe);
         let is_repeated = alike.is_some();
         let mut relation = match alike {
             Some((_, kept)) if most_nodes < OUTGROWN * kept.most_nodes => Arc::clone(kept),
-            _ => {
-                let grain = Granularity { most_nodes, slack: SLACK };
-                Arc::new(Relation::new(bdds, recipe, grain)?)
-            }
+            _ => Arc::new(Relation::new(bdds, recipe, grain(self.peak))?),
         };
-        let (next, costs) = relation.costed_image(bdds, set)?;
+        // Choices that are left in the parts swell the products. If those turn out far larger than
+        // was reckoned with, larger parts may be rid of the choices, and it pays to start again.
+        let (mut image, mut reckoned) = (Image::of(&relation, set), self.peak);
+        while let Some(cost) = image.advance(bdds)? {
+            let is_surprising = cost > SURPRISE * reckoned.max(SMALL_PRODUCT);
+            if is_surprising && image.steps.len() > 1 && relation.choices_left() > 0 {
+                let coarser = Relation::new(bdds, recipe, grain(cost))?;
+                if 2 * coarser.choices_left() <= relation.choices_left() {
+                    relation = Arc::new(coarser);
+                    image = Image::of(&relation, set);
+                }
+                reckoned = cost;
+            }
+        }
+        let (next, costs) =
+            (bdds.rename(&image.product, &unpriming(&recipe.changed))?, image.costs);
         let peak = costs.iter().copied().max().unwrap_or(0);
         if is_repeated
             && costs.len() > 1
@@ -181,34 +204,86 @@ impl Relation {
         Ok(true)
     }
 
-    /// The image, and the work that each cluster took.
-    fn costed_image(&self, bdds: &mut Bdds, set: &Bdd) -> Result<(Bdd, Vec<usize>), Limit> {
-        let (mut product, mut costs) = (set.clone(), Vec::new());
-        for (at, (function, vars)) in
-            self.schedule(self.changed.iter().copied()).into_iter().enumerate()
-        {
-            let slots = self.clusters.get(at).map(|cluster| Arc::clone(&cluster.slots));
-            bdds.turn_to(Task::Assignment(slots.unwrap_or_default()));
-            let before = bdds.work();
-            product = bdds.and_exists(&product, &function, &vars)?;
-            costs.push(bdds.work().saturating_sub(before) as usize);
-        }
-        Ok((bdds.rename(&product, &unpriming(&self.changed))?, costs))
+    /// How many choice variables its clusters still depend on.
+    fn choices_left(&self) -> usize {
+        let used: FxHashSet<_> = self.clusters.iter().flat_map(|it| &it.support).collect();
+        self.choices.iter().filter(|var| used.contains(var)).count()
+    }
+}
+
+/// An image in the making.
+struct Image {
+    /// The clusters that are still to be applied, each with the variables that then go.
+    steps: VecDeque<(Bdd, Vec<Var>, Arc<[SlotId]>)>,
+    product: Bdd,
+    /// The work that each cluster took.
+    costs: Vec<usize>,
+}
+
+impl Image {
+    fn of(relation: &Relation, set: &Bdd) -> Self {
+        let mut slots = relation.clusters.iter().map(|cluster| Arc::clone(&cluster.slots));
+        let steps = relation.schedule(relation.changed.iter().copied()).into_iter();
+        let steps =
+            steps.map(|(function, vars)| (function, vars, slots.next().unwrap_or_default()));
+        Self { steps: steps.collect(), product: set.clone(), costs: Vec::new() }
+    }
+
+    /// Applies the next cluster, if there is one, and gives the work that it took.
+    fn advance(&mut self, bdds: &mut Bdds) -> Result<Option<usize>, Limit> {
+        let Some((function, vars, slots)) = self.steps.pop_front() else { return Ok(None) };
+        bdds.turn_to(Task::Assignment(slots));
+        let before = bdds.work();
+        self.product = bdds.and_exists(&self.product, &function, &vars)?;
+        self.costs.push(bdds.work().saturating_sub(before) as usize);
+        Ok(self.costs.last().copied())
     }
 }
 
 impl Passage for Relation {
     fn image(&self, bdds: &mut Bdds, set: &Bdd) -> Result<Bdd> {
-        Ok(self.costed_image(bdds, set)?.0)
+        let mut image = Image::of(self, set);
+        while image.advance(bdds)?.is_some() {}
+        Ok(bdds.rename(&image.product, &unpriming(&self.changed))?)
     }
 
     fn preimage(&self, bdds: &mut Bdds, set: &Bdd, among: &Bdd) -> Result<Bdd> {
-        let next = bdds
-            .rename(set, &self.changed.iter().map(|&var| (var, primed(var))).collect::<Vec<_>>())?;
+        let next = bdds.rename(set, &priming(&self.changed))?;
         let pairs = bdds.and(&next, among)?;
         let steps = self.schedule(self.changed.iter().copied().map(primed));
         Ok(steps.iter().try_fold(pairs, |product, (function, vars)| {
             bdds.and_exists(&product, function, vars)
         })?)
+    }
+
+    fn confined(&self, bdds: &mut Bdds, set: &Bdd, work: u64) -> Result<Option<Arc<dyn Passage>>> {
+        let (steps, mut pairs) = (self.schedule([].into_iter()), set.clone());
+        let visits = VISITS_PER_NODE * work as usize / steps.len();
+        for (function, vars) in &steps {
+            let Some(more) = bdds.attempt(&pairs, function, vars, visits)? else { return Ok(None) };
+            pairs = more;
+        }
+        Ok(Some(Arc::new(Edges { pairs, changed: self.changed.clone() })))
+    }
+}
+
+/// The pairs of a reachable state and a successor, as one function. Where states are few, that is
+/// far smaller than the parts, which also say what unreachable states would do.
+struct Edges {
+    pairs: Bdd,
+    changed: Vec<Var>,
+}
+
+impl Passage for Edges {
+    fn image(&self, bdds: &mut Bdds, set: &Bdd) -> Result<Bdd> {
+        let next = bdds.and_exists(&self.pairs, set, &self.changed)?;
+        Ok(bdds.rename(&next, &unpriming(&self.changed))?)
+    }
+
+    fn preimage(&self, bdds: &mut Bdds, set: &Bdd, among: &Bdd) -> Result<Bdd> {
+        let next = bdds.rename(set, &priming(&self.changed))?;
+        let bound: Vec<_> = self.changed.iter().copied().map(primed).collect();
+        let before = bdds.and_exists(&self.pairs, &next, &bound)?;
+        Ok(bdds.and(&before, among)?)
     }
 }

@@ -69,3 +69,29 @@ pub(super) fn scheduled(parts: Vec<Part>, dying: impl Fn(Var) -> bool) -> Vec<Pa
     let mut parts: Vec<_> = parts.into_iter().map(Some).collect();
     order.into_iter().filter_map(|at| parts[at].take()).collect()
 }
+
+#[cfg(test)]
+mod tests {
+    use super::{Part, Var, scheduled};
+
+    /// Each part defines its first variable and reads the others. Even variables die.
+    fn order(parts: &[&[Var]]) -> Vec<Var> {
+        let part = |vars: &&[Var]| {
+            let mut part = Part::default();
+            (part.defined, part.support) = (vec![vars[0]], vars.to_vec());
+            part
+        };
+        let parts = scheduled(parts.iter().map(part).collect(), |var| var % 2 == 0);
+        parts.iter().map(|part| part.defined[0]).collect()
+    }
+
+    #[test]
+    fn a_value_is_defined_before_it_is_read() {
+        assert_eq!(order(&[&[1, 3, 0, 2], &[3, 5], &[5]]), [5, 3, 1]);
+    }
+
+    #[test]
+    fn the_users_of_a_variable_come_together() {
+        assert_eq!(order(&[&[1, 0], &[3, 2], &[5, 0], &[7, 2]]), [1, 5, 3, 7]);
+    }
+}

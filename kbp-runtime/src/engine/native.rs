@@ -10,10 +10,10 @@ use super::table::Store;
 use super::{Bdd, Diagram, VISITS_PER_NODE, Var};
 use crate::limits::{Limit, Watch};
 
-/// The first collections come early, while sifting is cheap.
+/// The first collection comes early, while the tables still fit the processor's cache.
 const FIRST_COLLECTION: usize = 1 << 15;
 /// Dead nodes often come alive again, so from then on this many are kept in any case.
-const ALWAYS_SPARED: usize = 1 << 19;
+const ALWAYS_SPARED: usize = 1 << 17;
 const FORCED_SLACK: usize = 100;
 /// The next collection comes when there are so many times the nodes that the last one left.
 const GROWTH: usize = 3;
@@ -92,7 +92,8 @@ impl Native {
                 }
                 Err(Stopped::Full) => self.collect(watch),
             }
-            if std::mem::replace(&mut is_collected, true) {
+            // With next to no room, nearly all the time would go to collections.
+            if std::mem::replace(&mut is_collected, true) || self.manager.is_nearly_full() {
                 return Err(Limit::Memory);
             }
         }

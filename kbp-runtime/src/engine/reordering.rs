@@ -13,8 +13,10 @@ const STEPS_PER_WORK: u64 = 2;
 const STEPS_PER_TRY: u64 = 8;
 /// The steps that it earns for each node removed.
 const STEPS_PER_NODE: u64 = 400;
-/// Fewer nodes are cheap in any order.
-const FIRST_SIFTING: usize = 4000;
+/// Fewer nodes are cheap in any order, and an order that suits them can be bad for later layers.
+const FIRST_SIFTING: usize = 50_000;
+/// For the same reason a new order is taken only if it leaves at most this share of the nodes.
+const MOST_PERCENT_LEFT: usize = 60;
 const MOST_THRIFT: u64 = 8;
 
 pub(super) struct Reordering {
@@ -42,7 +44,8 @@ impl Reordering {
         let goes_on = |steps, left| {
             (watch.forced.reordering || steps < share + earned(left)) && watch.check().is_ok()
         };
-        let steps = manager.sift(roots, &goes_on);
+        let goal = if watch.forced.reordering { before } else { before / 100 * MOST_PERCENT_LEFT };
+        let steps = manager.sift(roots, goal, &goes_on);
         let left = manager.node_count();
         self.thrift = if steps < earned(left) { 1 } else { (2 * self.thrift).min(MOST_THRIFT) };
         (self.due_at, self.work_before) = (left + left / 2, manager.work());

@@ -192,18 +192,20 @@ fn reaching(
     within: &Region,
     goal: Region,
 ) -> Result<Region> {
-    let mut grown: BTreeSet<Place> = goal.keys().copied().collect();
-    let mut reaching = goal;
-    while let Some(target) = grown.pop_last() {
+    // Only new points can lead to more, but all points together may have the smaller BDD.
+    let (mut frontier, mut reaching) = (goal.clone(), goal);
+    while let Some((target, new)) = frontier.pop_last() {
+        let is_smaller = structure.bdds.size(&new)? < structure.bdds.size(&reaching[&target])?;
+        let new =
+            Region::from([(target, if is_smaller { new } else { reaching[&target].clone() })]);
         for &place in sources.get(&target).into_iter().flatten() {
             let Some(points) = within.get(&place) else { continue };
             let open = structure.bdds.and(points, &!reaching.get(&place).unwrap_or(&Bdd::FALSE))?;
             let moves = automaton.moves(structure, place)?;
             for taken in moves.iter().filter(|taken| taken.target == Some(target)) {
-                let more = leading(structure, place.0, taken, &open, &reaching)?;
-                if !widen(structure, &mut reaching, place, &more)?.is_false() {
-                    grown.insert(place);
-                }
+                let more = leading(structure, place.0, taken, &open, &new)?;
+                let more = widen(structure, &mut reaching, place, &more)?;
+                widen(structure, &mut frontier, place, &more)?;
             }
         }
     }

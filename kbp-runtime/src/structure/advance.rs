@@ -18,6 +18,9 @@ use crate::error::{Failure, Result};
 use crate::ledger::Task;
 use crate::limits::Limit;
 
+/// This much work is always worth trying, to make the steps of a fixed point cheap.
+const CHEAP_WORK: u64 = 20_000;
+
 impl Structure {
     /// Whether there is a layer for every time up to the end, or the layers have come round.
     pub fn is_complete(&self) -> bool {
@@ -128,6 +131,8 @@ impl Structure {
         let (plan, tests) = (self.plans.at(0), Values::default());
         let (encoding, mut space) = self.parts();
         let (passage, _) = encoding.tick(&mut space, 0, &all, &tests)?;
+        let work = self.bdds.work().max(CHEAP_WORK);
+        let passage = passage.confined(&mut self.bdds, &all, work)?.unwrap_or(passage);
         self.push_layer(all);
         let transition = Transition { plan, tests, passage, routine: OnceLock::new() };
         (self.layers[depth].transition, self.pool) = (Some(Arc::new(transition)), Some(depth));

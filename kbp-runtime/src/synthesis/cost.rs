@@ -73,3 +73,26 @@ impl CostModel {
         is_telling && self.promise(leader, layers) > if is_level { MARGIN } else { EARLY_MARGIN }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::CostModel;
+
+    fn having(marks: &[u64]) -> CostModel {
+        CostModel { marks: marks.to_vec(), spent: marks.last().copied().unwrap_or(0) }
+    }
+
+    #[test]
+    fn slow_growth_beats_a_quick_start_unless_the_end_is_near() {
+        let cubic = having(&[1, 8, 27, 64, 125, 216]);
+        let linear = having(&[40, 80, 120, 160, 200, 240]);
+        assert!(linear.should_replace(&cubic, 100));
+        assert!(!cubic.should_replace(&linear, 100));
+        assert!(!linear.should_replace(&cubic, 6));
+    }
+
+    #[test]
+    fn the_first_layers_alone_prove_nothing() {
+        assert!(!having(&[1, 2]).should_replace(&having(&[100, 200, 300, 400, 500]), 100));
+    }
+}

@@ -6,6 +6,8 @@
 
 mod cost;
 mod portfolio;
+#[cfg(test)]
+mod tests;
 
 use std::sync::Arc;
 

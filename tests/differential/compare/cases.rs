@@ -4,7 +4,7 @@ use std::cell::RefCell;
 use std::collections::BTreeMap;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 
-use kbp::{Engine, Model, Run, View, untyped};
+use kbp::{Engine, Forced, Model, Run, View, untyped};
 use kbp_model::tree;
 use proptest::prelude::Strategy;
 use proptest::sample::select;
@@ -31,11 +31,12 @@ pub struct Setting {
     pub horizon: Option<usize>,
     /// Whether the systems have additions to the core of the language.
     pub is_rich: bool,
+    pub forced: Option<Forced>,
 }
 
 impl Setting {
     pub const fn new(mode: Mode, view: View) -> Self {
-        Self { mode, view, horizon: None, is_rich: false }
+        Self { mode, view, horizon: None, is_rich: false, forced: None }
     }
 
     pub const fn rich(self) -> Self {
@@ -53,6 +54,7 @@ impl Setting {
 
     pub fn model(self, text: &str, engine: Engine) -> Model<untyped::System> {
         let model = untyped::model("random.kbp", text).view(self.view).engine(engine);
+        let model = self.forced.into_iter().fold(model, Model::forcing);
         self.horizon.into_iter().fold(model, Model::steps)
     }
 }
@@ -163,7 +165,24 @@ impl Pair<'_> {
     }
 }
 
-/// Calls `check` on so many random systems, with each engine. `stream` picks the systems.
+/// Each reduction alone, or all at once, in one of the candidate orders.
+fn some_forcing(seed: u64) -> Forced {
+    let mut rng = Rng::new(seed);
+    let (which, order) = (rng.below(5), Some(rng.below(60)));
+    let [care_sets, reordering, records] = [0, 1, 2].map(|own| which == own || which > 2);
+    Forced { care_sets, reordering, records, order }
+}
+
+/// The default engine as it is, and with reductions forced. One system in four takes the other
+/// engines in place of the second, as they are slow to start.
+fn ways(seed: u64) -> Vec<(Engine, Option<Forced>)> {
+    let forced = Some(some_forcing(seed));
+    let others = if seed.is_multiple_of(4) { &ENGINES[1..] } else { &ENGINES[..1] };
+    let others = others.iter().map(|&engine| (engine, forced.filter(|_| !seed.is_multiple_of(8))));
+    [(ENGINES[0], None)].into_iter().chain(others).collect()
+}
+
+/// Calls `check` on so many random systems, in several ways. `stream` picks the systems.
 pub fn for_cases(
     settings: &'static [Setting],
     cases: u32,
@@ -184,7 +203,8 @@ pub fn for_cases(
             let generated =
                 &if setting.is_rich { generate_rich } else { generate }(seed, setting.mode);
             let tree = &parsing::system(&generated.text);
-            for &engine in ENGINES {
+            for (engine, forced) in ways(seed) {
+                let setting = Setting { forced, ..setting };
                 about(&format!("{engine:?}, {setting:?}:\n{}", generated.text), || {
                     check(&Case { setting, engine, seed, generated, tree, tally: &tally });
                 });

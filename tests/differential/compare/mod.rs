@@ -9,6 +9,7 @@ mod faults;
 mod moves;
 mod prefixes;
 mod programs;
+mod reductions;
 mod simulation;
 mod synthesis;
 mod translate;
