@@ -20,7 +20,7 @@ fn compare(name: &str, text: &str) -> Vec<usize> {
     let counts = runs.state_counts();
     let holds = tree.specs.iter().map(|it| runs.verdict(&it.formula).unwrap() == Verdict::Holds);
     let holds = Vec::from_iter(holds);
-    for way in 0..8 {
+    for way in 0..8_usize {
         let [care_sets, reordering, records] = [1, 2, 4].map(|bit| way & bit != 0);
         let forced = Forced { care_sets, reordering, records, order: way.checked_sub(1) };
         about(&format!("{name}, {forced:?}"), || {
