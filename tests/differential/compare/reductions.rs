@@ -12,8 +12,8 @@ fn read(name: &str) -> String {
     fs::read_to_string(format!("{}/models/{name}.kbp", env!("CARGO_MANIFEST_DIR"))).unwrap()
 }
 
-/// Gives the counts of states, which are the same on both sides, as are the verdicts.
-fn compare(name: &str, text: &str) -> Vec<usize> {
+/// Gives the counts of states and the verdicts, which are the same on both sides.
+fn compare(name: &str, text: &str) -> (Vec<usize>, Vec<bool>) {
     let tree = parsing::system(text);
     let options = Options { params: Vec::new(), view: None, horizon: None, max_points: 100_000 };
     let mut runs = build(&tree, &options).runs().unwrap();
@@ -30,7 +30,7 @@ fn compare(name: &str, text: &str) -> Vec<usize> {
             assert_eq!(Vec::from_iter(system.check().unwrap().iter().map(|it| it.holds())), holds);
         });
     }
-    counts
+    (counts, holds)
 }
 
 #[test]
