@@ -199,3 +199,22 @@ fn past_its_limit_the_search_says_so_and_guesses_nothing() {
     let verdict = watcher(500_000, "x > 3").unwrap().check_formula("always(!A.knows(y))");
     assert!(matches!(verdict, Err(Error::Undecidable { .. })), "{verdict:?}");
 }
+
+#[test]
+fn a_count_is_found_although_it_matters_only_late() {
+    let system = small(
+        "environment { var x: bool; var y: 0..=16 = 0;
+            transition { if x { y = min(y + 1, 16); } x = any; } }
+        protocol A { observes x; actions Go; loop { step { if knows(y == 16) { emit Go; } } } }",
+    );
+    let program = system.synthesize().unwrap().program().unwrap();
+    assert_eq!(memory(&program, "A"), ["x_times: 0..=16"], "{program}");
+    assert_holds_when_cut(printed(&program), 24, "A.does(Go) <==> y == 16");
+}
+
+#[test]
+fn a_profile_has_the_work_on_memory() {
+    let profile = kbp::Profile::new();
+    looping("sequence").profile_in(&profile).synthesize().unwrap();
+    assert!(profile.to_string().contains("looking for finite memory"), "{profile}");
+}

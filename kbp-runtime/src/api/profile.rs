@@ -108,10 +108,12 @@ impl Namer<'_> {
     /// The statements that assign a slot's variable, at the place of the first.
     fn assignment(&mut self, slot: SlotId) -> Item {
         let Instance { layout, system, .. } = &*self.record.instance;
-        let (at, variable) = (layout.slots[slot].variable, layout.variable_of(slot));
+        // A slot of memory is not in this layout at all.
         if !layout.declared_slots().contains(&slot) {
             return self.item("following branches and the past", None);
-        } else if let Some(item) = self.assignments.get(&at) {
+        }
+        let (at, variable) = (layout.slots[slot].variable, layout.variable_of(slot));
+        if let Some(item) = self.assignments.get(&at) {
             return item.clone();
         }
         let mut places = Vec::new();

@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 
 use super::merging::{self, Edge, Node};
 use super::questions::{self, Key, Question};
-use super::{Effort, Machines, table};
+use super::{Effort, Machines, NODES_PER_BELIEF, table};
 use crate::engine::Bdd;
 use crate::error::Result;
 use crate::ledger::Task;
@@ -18,6 +18,8 @@ use crate::structure::Structure;
 
 /// What the work on a layer counts as, in beliefs.
 const LAYER_EFFORT: u64 = 30;
+/// A belief counts once more for each so many questions that it is asked.
+const QUESTIONS_PER_BELIEF: usize = 16;
 
 /// The beliefs of all who are asked, up to a time.
 pub(super) struct Survey {
@@ -78,7 +80,7 @@ impl Survey {
         effort: &mut Effort,
     ) -> Result<bool> {
         structure.bdds.turn_to(Task::Other("looking for finite memory"));
-        let layer = structure.layer_at(self.time);
+        let (layer, work) = (structure.layer_at(self.time), structure.bdds.work());
         let questions = match self.questions.entry(layer) {
             Entry::Occupied(known) => known.into_mut(),
             Entry::Vacant(new) => new.insert(questions::of(structure, layer, operators)?),
@@ -90,7 +92,7 @@ impl Survey {
                 return Ok(false);
             }
         }
-        Ok(effort.spend(LAYER_EFFORT))
+        Ok(effort.spend(LAYER_EFFORT + (structure.bdds.work() - work) / NODES_PER_BELIEF))
     }
 
     /// Takes the beliefs that were last looked at through a tick.
@@ -164,6 +166,9 @@ impl Mind {
             else {
                 return Ok(false);
             };
+            if !effort.spend((beliefs.len() * questions.len() / QUESTIONS_PER_BELIEF) as u64) {
+                return Ok(false);
+            }
             for (values, belief) in beliefs {
                 structure.bdds.watch.check()?;
                 let mut answers = vec![None; self.keys.len()];

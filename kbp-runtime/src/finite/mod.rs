@@ -40,6 +40,7 @@ use crate::{logic, synthesis, traces};
 
 /// How many beliefs one search may look at. Its other work is counted in the same unit.
 const MOST_BELIEFS: u64 = 500_000;
+const NODES_PER_BELIEF: u64 = 100;
 
 /// The moves of the machine of each agent, or group that pools its views.
 type Machines = BTreeMap<Vec<AgentId>, Vec<Table>>;
@@ -97,6 +98,7 @@ pub(crate) fn synthesize(
         if !survey.has_found_errors() {
             return Ok(structure);
         }
+        effort.spend(structure.bdds.work() / NODES_PER_BELIEF);
         let Some(better) = survey.machines(|_| true, &mut effort, watch)? else {
             return Err(none_found(instance, &machines, *ticks));
         };
@@ -168,7 +170,9 @@ pub(crate) fn refined(
             let machines = survey.machines(|key| wrong.contains(key), &mut effort, &watch)?;
             let instance = Instance { graph: current.graph.clone(), ..(*current.instance).clone() };
             let instance = with_machines(instance, &machines.ok_or_else(undecidable)?);
-            refined = Some(synthesis::synthesize(&instance, engine, &limits, &watch, &mut 0)?);
+            let next = synthesis::synthesize(&instance, engine, &limits, &watch, &mut 0)?;
+            effort.spend(next.bdds.work() / NODES_PER_BELIEF);
+            refined = Some(next);
         }
     }
     Ok(refined)

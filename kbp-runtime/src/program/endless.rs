@@ -18,9 +18,10 @@ use crate::limits::{Limit, Limits};
 use crate::structure::Structure;
 use crate::synthesis;
 
-/// How many ticks are learned from, at each try.
+/// How many ticks are learned from, at the first tries. The last goes a little beyond the cycle.
 const HORIZONS: [usize; 3] = [5, 8, 14];
-/// How many BDD nodes may be made for them.
+const LONGEST_HORIZON: usize = 128;
+/// How many BDD nodes may be made for those ticks.
 const MOST_WORK: u64 = 4_000_000;
 
 /// One system with short conditions that is proved to be the implementation in each structure.
@@ -32,7 +33,9 @@ pub(super) fn with_summaries(
     if structures.iter().all(|it| it.instance.layout.memories.is_empty()) {
         return Ok(None);
     }
-    for horizon in HORIZONS {
+    let last = structures.iter().map(|it| it.depth() + 2).max();
+    let last = last.filter(|&last| HORIZONS[2] < last && last <= LONGEST_HORIZON);
+    for horizon in HORIZONS.into_iter().chain(last) {
         let cuts = structures.iter().map(|whole| cut(whole, horizon));
         let Some(mut cuts) = cuts.collect::<Result<Option<Vec<_>>>>()? else { break };
         let tests = Tests::of(&mut cuts)?;
