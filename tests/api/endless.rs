@@ -193,10 +193,10 @@ fn past_its_limit_the_search_says_so_and_guesses_nothing() {
         .synthesize()
     };
     assert!(watcher(2000, "knows(y)").is_ok());
-    let result = watcher(500_000, "knows(y)");
+    let result = watcher(2_000_000, "knows(y)");
     let Err(Error::NoRule { message, .. }) = result else { panic!("{result:?}") };
     assert!(message.contains("no finite implementation") && message.contains("horizon"));
-    let verdict = watcher(500_000, "x > 3").unwrap().check_formula("always(!A.knows(y))");
+    let verdict = watcher(2_000_000, "x > 3").unwrap().check_formula("always(!A.knows(y))");
     assert!(matches!(verdict, Err(Error::Undecidable { .. })), "{verdict:?}");
 }
 

@@ -40,7 +40,7 @@ fn a_loop_under_recall_is_printed_checked_and_run_or_is_status_3() {
         assert!(piped(&["run", "-"], text).result().contains("Sender: Send(0, "));
         assert!(piped(&["export", "-"], text).result().contains("pub struct Sender {"));
     }
-    let wide = "system wide { environment { var x: 0..1000000; var y: bool; }
+    let wide = "system wide { environment { var x: 0..2000000; var y: bool; }
         protocol A { observes x; actions Go; loop { step { if knows(y) { emit Go; } } } } }";
     piped(&["synth", "-"], wide).assert_stops(3, "no finite implementation of `wide`");
 }

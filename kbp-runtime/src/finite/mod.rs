@@ -39,7 +39,7 @@ use crate::structure::Structure;
 use crate::{logic, synthesis, traces};
 
 /// How many beliefs one search may look at. Its other work is counted in the same unit.
-const MOST_BELIEFS: u64 = 500_000;
+const MOST_BELIEFS: u64 = 2_000_000;
 const NODES_PER_BELIEF: u64 = 100;
 
 /// The moves of the machine of each agent, or group that pools its views.
