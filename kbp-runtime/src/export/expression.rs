@@ -325,7 +325,28 @@ fn uses(graph: &Graph, roots: &[NodeId]) -> (Vec<NodeId>, FxHashMap<NodeId, usiz
             }
         }
     }
-    let mut cone: Vec<_> = uses.keys().copied().collect();
+    let (mut cone, mut ordered) = (Vec::from_iter(uses.keys().copied()), Vec::new());
     cone.sort_unstable();
-    (cone, uses)
+    put_in_order(graph, cone, &mut FxHashSet::default(), &mut ordered);
+    (ordered, uses)
+}
+
+/// Where a value was held fixed, the test that leads to a choice is a later node than the choice.
+fn put_in_order(
+    graph: &Graph,
+    cone: Vec<NodeId>,
+    seen: &mut FxHashSet<NodeId>,
+    ordered: &mut Vec<NodeId>,
+) {
+    for id in cone {
+        if seen.insert(id) {
+            if let Op::Choose(choice) = graph[id].op
+                && !seen.contains(&graph.choices[choice].reached)
+            {
+                let before = graph.cone([graph.choices[choice].reached], |_| true);
+                put_in_order(graph, before, seen, ordered);
+            }
+            ordered.push(id);
+        }
+    }
 }
