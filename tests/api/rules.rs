@@ -239,6 +239,23 @@ fn a_known_compound_value_is_built_again() {
 }
 
 #[test]
+fn an_array_that_an_enum_indexes_may_be_known_matched_or_chosen() {
+    let go_if_green = [
+        "if let Some(all) = known(lit) { if all[Colour::Green] { emit Go; } }",
+        "match shown { all => { if knows(all[Colour::Green] && all == lit) { emit Go; } } }",
+        "let all: [bool; Colour] = any where knows(all == lit); if all[Colour::Green] { emit Go; }",
+    ];
+    for step in go_if_green {
+        printed(
+            "enum Colour { Red, Green, Blue }
+            environment { var lit: [bool; Colour]; var shown: [bool; Colour]; init lit == shown; }",
+            &format!("observes shown; actions Go; step {{ {step} }}"),
+            "spec right: A.does(Go) <==> lit[Colour::Green];",
+        );
+    }
+}
+
+#[test]
 fn a_choice_among_the_possible_keeps_its_options() {
     let code = printed(
         "environment { var told: [bool; 3]; var shown: [bool; 3]; var asked: [bool; 3] = false;

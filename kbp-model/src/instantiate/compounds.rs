@@ -144,7 +144,7 @@ impl Unroller<'_> {
             (Value::Compound(compound), _) => compound,
             _ => return None,
         };
-        if let (Form::Array, Ty::Array { .. }) = (&compound.form, ty) {
+        if let (Form::Array(_), Ty::Array { .. }) = (&compound.form, ty) {
             let dims = [ty.dims().0, value.dims()];
             if dims[0].iter().zip(&dims[1]).any(|(a, b)| a != b) {
                 return self.differ_in_length(dims, "the place and the value", span);

@@ -207,7 +207,7 @@ impl Unroller<'_> {
             fields
         };
         let (constructor, parts) = match form {
-            Form::Array => return PatternKind::Array(patterns((value, number))).into(),
+            Form::Array(_) => return PatternKind::Array(patterns((value, number))).into(),
             Form::Tuple => (Constructor::Tuple, Parts::Positional(patterns((value, number)))),
             Form::Struct(of) => (
                 Constructor::Struct(of.name.clone()),

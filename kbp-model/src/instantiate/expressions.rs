@@ -387,6 +387,6 @@ impl<'s> Unroller<'s> {
             }
             self.same_shape(&items[0].0, item, "the rows", span)?;
         }
-        Some(Value::compound(Form::Array, items.into_iter().map(|item| item.0).collect()))
+        Some(Value::compound(Form::Array(None), items.into_iter().map(|item| item.0).collect()))
     }
 }

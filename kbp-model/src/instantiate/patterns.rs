@@ -184,7 +184,7 @@ impl<'s> Unroller<'s> {
             let ways = if is_rest(item) {
                 let skipped = sites.len().checked_sub(items.len() - at - 1)?;
                 let rest = sites.by_ref().take(skipped).map(|site| site.0.clone());
-                self.ways(item, (&Value::compound(Form::Array, rest.collect()), 0))?
+                self.ways(item, (&Value::compound(Form::Array(None), rest.collect()), 0))?
             } else {
                 self.ways(item, sites.next()?)?
             };

@@ -38,7 +38,8 @@ pub(super) struct Compound {
 
 #[derive(Clone)]
 pub(super) enum Form {
-    Array,
+    /// With the enum that indexes it, so that a printed program can name its elements.
+    Array(Option<Arc<Enum>>),
     Tuple,
     Struct(Arc<Struct>),
     Option,
@@ -89,7 +90,7 @@ impl Value {
         };
         let form = match ty {
             Ty::Scalar(only) => return scalar(only.clone()),
-            Ty::Array { .. } => Form::Array,
+            Ty::Array { index, .. } => Form::Array(index.clone()),
             Ty::Tuple(_) => Form::Tuple,
             Ty::Struct(of, _) => Form::Struct(Arc::clone(of)),
             Ty::Option(_) => Form::Option,
@@ -123,7 +124,7 @@ impl Value {
     }
 
     pub fn elements(&self) -> Option<&[Self]> {
-        matches!(self.form(), Some(Form::Array)).then(|| self.parts())
+        matches!(self.form(), Some(Form::Array(_))).then(|| self.parts())
     }
 
     /// The tag of a value that has one, and the fields of each variant.
@@ -201,10 +202,10 @@ impl Value {
             |of: &Self| of.parts().iter().map(|it| it.ty(graph)).collect::<Option<Vec<_>>>();
         Some(match (&compound.blank_as, &compound.form) {
             (Some(ty), _) => ty.clone(),
-            (_, Form::Array) => {
+            (_, Form::Array(index)) => {
                 let element = types(self)?.into_iter().reduce(|a, b| hull(&a, &b));
                 let (element, length) = (element.unwrap_or_else(nothing), compound.parts.len());
-                Ty::Array { element: element.into(), length, index: None }
+                Ty::Array { element: element.into(), length, index: index.clone() }
             }
             (_, Form::Tuple) => Ty::Tuple(types(self)?.into()),
             (_, Form::Struct(of)) => Ty::Struct(Arc::clone(of), types(self)?.into()),
@@ -235,8 +236,9 @@ fn hull(a: &Ty, b: &Ty) -> Ty {
         (Ty::Scalar(a), Ty::Scalar(b)) => {
             Ty::Scalar(Scalar { sort: a.sort.clone(), range: a.range.hull(b.range) })
         }
-        (Ty::Array { element: a, length, .. }, Ty::Array { element: b, .. }) => {
-            Ty::Array { element: hull(a, b).into(), length: *length, index: None }
+        (Ty::Array { element: a, length, index }, Ty::Array { element: b, index: other, .. }) => {
+            let index = index.as_ref().or(other.as_ref()).cloned();
+            Ty::Array { element: hull(a, b).into(), length: *length, index }
         }
         (Ty::Tuple(a), Ty::Tuple(b)) => Ty::Tuple(each(a, b).into()),
         (Ty::Struct(of, a), Ty::Struct(_, b)) => Ty::Struct(Arc::clone(of), each(a, b).into()),

@@ -3,7 +3,8 @@
 use kbp_model::instance::Instance;
 use kbp_model::layout::{Scalar, Sort, Ty};
 use kbp_model::tree::{
-    Attitude, Binder, Constructor, Expr, ExprKind, Extreme, Fold, Name, Operator, Parts, System,
+    Attitude, Binder, Constructor, Each, Expr, ExprKind, Extreme, Fold, Name, Operator, Parts,
+    System, TypeKind,
 };
 use kbp_model::walk;
 use rustc_hash::FxHashMap;
@@ -93,6 +94,19 @@ impl Known<'_> {
             literal
         };
         match (ty, sort) {
+            // A list takes only integers as indexes.
+            (Ty::Array { index: Some(of), .. }, _) => {
+                let (sort, tried) = (Sort::Enum(of.clone()), syntax::name(self.variable));
+                let mut arms = Vec::from_iter((0..).zip(ty.parts()).map(|(at, part)| {
+                    (syntax::is(tried.clone(), &sort, at), self.value(part.ty, first + part.offset))
+                }));
+                let last = arms.pop().map_or(syntax::int(0), |arm| arm.1);
+                let expr =
+                    if arms.is_empty() { last } else { ExprKind::If(arms, last.into()).into() };
+                let domain = syntax::made_type(TypeKind::Named(Name::made(&of.name.text)));
+                let binder = Binder { name: Name::made(self.variable), domain, filter: None };
+                ExprKind::Comprehension(Each { expr, binders: vec![binder] }.into()).into()
+            }
             (Ty::Array { .. } | Ty::Tuple(_) | Ty::Struct(..), _) => filled(None),
             (Ty::Scalar(_), Sort::Bool) => self.knows(first, |cell| cell),
             (Ty::Scalar(_), Sort::Int) => {
