@@ -15,6 +15,9 @@ use self::affinity::Affinities;
 const WIDE_BITS: usize = 6;
 /// An initial state with fewer free bits is cheap wherever it stands.
 const FREE_BITS: usize = 5;
+/// Choices in place cost more with each tick, and choices apart with each choice. So the latter are
+/// tried first where there are more than so many ticks for each bit that a tick chooses.
+const TICKS_PER_CHOICE_BIT: usize = 4;
 /// Outcomes with more bits than this lost to choices on every system measured.
 const OUTCOME_BITS_PER_CHOICE_BIT: usize = 2;
 
@@ -89,11 +92,15 @@ pub(crate) fn candidates(instance: &Instance) -> Vec<Order> {
     let affinities = Affinities::of(instance);
     let has_ticks = instance.keeps_history() && !instance.graph.unknowns.is_empty();
     let unset = instance.layout.slots.iter().filter(|slot| slot.start.is_none());
-    let ticks: &[Ticks] = match unset.map(|slot| slot.range.bits()).sum() {
-        _ if !has_ticks => &[Ticks::InPlace],
-        0..FREE_BITS => &[Ticks::InPlace, Ticks::Apart],
-        _ => &[Ticks::InPlace, Ticks::Apart, Ticks::Above],
+    let mut ticks = match unset.map(|slot| slot.range.bits()).sum() {
+        _ if !has_ticks => vec![Ticks::InPlace],
+        0..FREE_BITS => vec![Ticks::InPlace, Ticks::Apart],
+        _ => vec![Ticks::InPlace, Ticks::Apart, Ticks::Above],
     };
+    let choice_bits: usize = instance.graph.unknowns.iter().map(|it| it.range.bits()).sum();
+    if has_ticks && instance.end > Some(TICKS_PER_CHOICE_BIT * choice_bits) {
+        ticks.swap(0, 1);
+    }
     let bases: &[Basis] = if outcomes(instance).is_empty() {
         &[Basis::Choices]
     } else {
