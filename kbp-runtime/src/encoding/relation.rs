@@ -152,7 +152,8 @@ impl Stepper {
                 recipe,
                 Granularity { most_nodes: 2 * SWELLING * peak, slack: f64::INFINITY },
             )?;
-            if coarse.is_within(bdds, set, VISITS_PER_NODE * costs.iter().sum::<usize>())? {
+            let visits = VISITS_PER_NODE * costs.iter().sum::<usize>();
+            if coarse.product_within(bdds, set, &recipe.changed, visits)?.is_some() {
                 relation = Arc::new(coarse);
             }
             self.peak_at_trial = peak;
@@ -192,16 +193,23 @@ impl Relation {
         steps
     }
 
-    /// Whether the image of `set` takes no more than so many visits.
-    fn is_within(&self, bdds: &mut Bdds, set: &Bdd, visits: usize) -> Result<bool, Limit> {
-        let (steps, mut product) = (self.schedule(self.changed.iter().copied()), set.clone());
+    /// The product of `set` and all clusters, without the choices and `dying`; unless that takes
+    /// more than so many visits.
+    fn product_within(
+        &self,
+        bdds: &mut Bdds,
+        set: &Bdd,
+        dying: &[Var],
+        visits: usize,
+    ) -> Result<Option<Bdd>, Limit> {
+        let (steps, mut product) = (self.schedule(dying.iter().copied()), set.clone());
         for (function, vars) in &steps {
             match bdds.attempt(&product, function, vars, visits / steps.len())? {
                 Some(next) => product = next,
-                None => return Ok(false),
+                None => return Ok(None),
             }
         }
-        Ok(true)
+        Ok(Some(product))
     }
 
     /// How many choice variables its clusters still depend on.
@@ -257,12 +265,8 @@ impl Passage for Relation {
     }
 
     fn confined(&self, bdds: &mut Bdds, set: &Bdd, work: u64) -> Result<Option<Arc<dyn Passage>>> {
-        let (steps, mut pairs) = (self.schedule([].into_iter()), set.clone());
-        let visits = VISITS_PER_NODE * work as usize / steps.len();
-        for (function, vars) in &steps {
-            let Some(more) = bdds.attempt(&pairs, function, vars, visits)? else { return Ok(None) };
-            pairs = more;
-        }
+        let pairs = self.product_within(bdds, set, &[], VISITS_PER_NODE * work as usize)?;
+        let Some(pairs) = pairs else { return Ok(None) };
         Ok(Some(Arc::new(Edges { pairs, changed: self.changed.clone() })))
     }
 }
